@@ -1,0 +1,95 @@
+"""Every kind of finding: its severity, the rule behind it and the mend.
+
+A note is a reading that is certain. A warning is a reading that may not be what the writer meant.
+An error makes a system, or some of its rows, unusable.
+"""
+
+from typing import NamedTuple
+
+
+class Rule(NamedTuple):
+    severity: str
+    rule: str
+    mend: str
+
+
+_ERRORS = {
+    "unreadable": ("FITS 4.0, Sect. 3 and 7: the structure of a file", "Obtain an intact copy."),
+    "no-value": ("Paper I, 2.4: only an absent keyword has a default", "Give it a value, or remove it."),
+    "bad-value": ("Paper I, Table 8: each keyword has a type", "Write one value of that type."),
+    "zero-cdelt": ("Paper I, 2.1.2: no CDELT is zero", "Give the axis its increment."),
+    "singular-matrix": ("Paper I, 2.1.2: the matrix has an inverse", "Correct or complete the matrix."),
+    "rotated-stokes": (
+        "Paper I, 2.1.3: an axis of integer codes mixes with no other",
+        "Set the other elements of its row and column to zero.",
+    ),
+    "bad-axes": (
+        "Paper I, 2.1.4: grouped axes come together, under one algorithm code",
+        "Give one longitude and one latitude of the same kind and projection.",
+    ),
+    "unsupported": ("Paper IV: a distortion is never linear", "Remove the distortion from the data first."),
+    "missing-parameter": ("Papers II and III: some parameters have no default", "Add the keyword."),
+    "bad-parameter": ("Papers II and III: each parameter has a range", "Correct the value."),
+    "unusable-unit": ("Paper I, 4: a unit fits its axis", "Write a standard unit of the right dimension."),
+    "bad-lookup": ("Paper III, 6: a lookup names its arrays", "Correct the names, or add the table."),
+    "bad-shape": ("FITS 4.0, 7.3.2: a cell holds its declared shape", "Correct the dimensions."),
+    "dangling-reference": ("Paper I, 3.5: a WCSX has a WCST of equal value", "Correct either label."),
+    "doubled-reference": ("Paper I, 3.5: a label has one target", "Give each target its own label."),
+    "circular-reference": ("Paper I, 3.5: a reference ends at a system", "Give one column the keywords."),
+    "referrer-keywords": (
+        "Paper I, 3.5: a WCSX stands alone under its letter",
+        "Remove either the reference or the column's own keywords.",
+    ),
+    "no-conversion": ("Papers II and III: a conversion needs both frames", "Add what the message names."),
+    "no-mjd": ("FITS 4.0, 9.2: an instant needs a reference and a scale", "Add MJDREF and TIMESYS."),
+}
+
+_WARNINGS = {
+    "bad-rows": ("Paper I, 3.4: each row has a whole description", "Correct or drop those rows."),
+    "null-parameter": ("Paper I, 3.4: a parameter column has a value in each row", "Fill in the value."),
+    "pc-and-cd": ("Paper I, 2.1.2: PC and CD are never mixed", "Remove one of the two matrices."),
+    "crota-with-pc": ("Paper I, Table 2: CROTA is not used with PC", "Remove the CROTA keyword."),
+    "crota-ignored": ("Paper II, 6.1: the latitude axis's CROTA counts", "Write the rotation as PC."),
+    "alternate-without-primary": (
+        "Paper I, 2.5: an alternate needs a primary description",
+        "Add a primary description, or drop the letter.",
+    ),
+    "leading-zero": ("Paper I, 3.3: indices have no leading zeros", "Rename it without the zeros."),
+    "pixel-list-on-array": (
+        "Paper I, 3.2: pixel-list keywords describe scalar columns",
+        "Use scalar columns, or the vector forms (iCTYPn) if the cells are images.",
+    ),
+    "conflicting-cards": ("Paper I, 2.1.3: a keyword has one value", "Keep only the right one."),
+    "too-few-axes": ("Paper I, 2.2: WCSAXES is the highest index", "Raise it, or remove the extra keywords."),
+    "unknown-algorithm": ("Paper I, 2.1.1: an unknown algorithm is linear", "Check the code's spelling."),
+    "bad-unit": ("Paper I, 4: units have a standard spelling", "Write a standard unit."),
+    "frame-doubt": ("Paper II, 3.1: RADESYS and EQUINOX give the frame", "State both in the table's header."),
+    "implausible": ("Paper II, 2: a projection takes pixels to degrees", "Check the keywords and units."),
+    "band-offsets": ("FITS-IDI and AIPS: bands have offsets in another table", "Add them to FREQ yourself."),
+    "half-reference": ("FITS 4.0, 9.2.2: a split reference has two parts", "Add the other part."),
+    "bad-tdim": ("FITS 4.0, 7.3.2: TDIM fits its cell", "Correct or remove the card."),
+    "damaged-tail": ("FITS 4.0, 3.1: a file is whole HDUs", "Obtain an intact copy."),
+    "mixed-frames": ("Paper I, 3.4: any keyword may vary by row", "Convert the rows to one frame."),
+    "renamed-column": ("FITS 4.0, 7.3.2: column names should be distinct", "Name each column distinctly."),
+    "system-left-out": ("An unfinished system gives no coordinates", "Complete its keywords."),
+}
+
+_NOTES = {
+    "dialect": ("A convention outside the standard", "None is needed."),
+    "quoted-number": ("Paper I, Table 8: numbers are not text", "Write it without quotes."),
+    "unit-alias": ("Paper I, 4: units have a standard spelling", "Write the standard spelling."),
+    "column-unit": ("Paper I, 3.4: a parameter column has its own TUNIT", "None is needed."),
+    "constant-axis": ("Paper I, 2.1.2: no CDELT is zero", "Write CDELT = 1 and CRPIX = 1."),
+    "unused-keyword": ("Paper I, 3.3: a keyword describes a column of its table", "Remove it."),
+    "placeholder": ("A blank, zero or NaN stands for an absent value", "None is needed."),
+    "assumed": ("The standard's default applies", "State the value."),
+    "relative-time": ("FITS 4.0, 9.2: an instant needs a reference and a scale", "Add MJDREF and TIMESYS."),
+    "mixed-units": ("Paper I, 3.4: any keyword may vary by row", "Convert the rows to one unit."),
+    "left-out": ("An output holds what was asked for", "None is needed."),
+}
+
+RULES = {
+    code: Rule(severity, *text)
+    for severity, group in (("error", _ERRORS), ("warning", _WARNINGS), ("note", _NOTES))
+    for code, text in group.items()
+}
