@@ -1,0 +1,1 @@
+"""Numbers to numbers: pixel and world coordinates, for many rows at once."""

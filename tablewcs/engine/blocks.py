@@ -1,0 +1,137 @@
+"""Evaluation in blocks that fit the processor's cache, on several threads.
+
+Blocks depend on the shape alone, so results do not depend on the number of threads.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+import os
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from ..errors import TableWCSError
+from .parameters import Array, Values
+
+T = TypeVar("T")
+
+# Points per block. Fewer lose the second thread's gain to the GIL, and more overflow the cache.
+BLOCK = 32_000
+
+_local = threading.local()
+
+# glibc returns freed memory to the system, to be faulted in again for the next block, until it has seen
+# one large allocation freed. This one is never touched, so it costs nothing.
+np.empty(24 << 20, np.uint8)
+
+
+class Task(Protocol):
+    """Computes some outputs from some inputs. It is a tuple, whose arrays have one value per row."""
+
+    @property
+    def reads(self) -> tuple[int, ...]: ...
+    @property
+    def writes(self) -> tuple[int, ...]: ...
+    @property
+    def block(self) -> int: ...
+    def __call__(self, inputs: Mapping[int, Values], out: Array | None = None) -> Sequence[Values]: ...
+
+
+def thread_count() -> int:
+    """TABLEWCS_THREADS, else the CPUs that this process may use."""
+    setting = os.environ.get("TABLEWCS_THREADS", "").strip()
+    if not setting:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not setting.isdecimal() or int(setting) < 1:
+        raise TableWCSError(f"TABLEWCS_THREADS must be a positive whole number, not {setting!r}")
+    return int(setting)
+
+
+def in_parallel(work: Callable[[T], None], items: Sequence[T], most: int = 16) -> None:
+    """Call `work` on each item. Work that is itself parallel runs in its caller's thread.
+
+    `most` bounds the threads, and with them the memory that their blocks take together.
+    """
+    threads = 1 if len(items) < 2 or getattr(_local, "busy", False) else min(thread_count(), len(items), most)
+    if threads == 1:
+        for item in items:
+            work(item)
+        return
+    errors: list[BaseException] = []
+
+    def take_share(k: int) -> None:
+        _local.busy = True
+        try:
+            # Each thread has a run of its own, so that two never wait on the same new page.
+            for item in items[k * len(items) // threads : (k + 1) * len(items) // threads]:
+                if not errors:
+                    work(item)
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            _local.busy = False
+
+    helpers = [threading.Thread(target=take_share, args=(k,)) for k in range(1, threads)]
+    for helper in helpers:
+        helper.start()
+    take_share(0)
+    for helper in helpers:
+        helper.join()
+    if errors:
+        raise errors[0]
+
+
+def varies_by_row(value: Any) -> bool:
+    """Whether a task, or any part of one, holds an array."""
+    return isinstance(value, np.ndarray) or (isinstance(value, tuple) and any(map(varies_by_row, value)))
+
+
+def _for_rows(value: Any, rows: slice, ndim: int) -> Any:
+    """The task with its arrays cut to some rows and shaped to broadcast against them."""
+    if isinstance(value, np.ndarray):
+        return (value[rows] if len(value) > 1 else value).reshape((-1,) + (1,) * (ndim - 1))
+    if isinstance(value, tuple):
+        return tuple.__new__(type(value), [_for_rows(part, rows, ndim) for part in value])
+    return value
+
+
+def _blocks(shape: tuple[int, ...], size: int) -> list[tuple[slice, ...]]:
+    axis = next(k for k in range(len(shape)) if math.prod(shape[k + 1 :]) <= size)
+    stride = size // math.prod(shape[axis + 1 :])
+    outer = [[slice(k, k + 1) for k in range(length)] for length in shape[:axis]]
+    return list(itertools.product(*outer, [slice(k, k + stride) for k in range(0, shape[axis], stride)]))
+
+
+def _cut(values: Values, index: tuple[slice, ...]) -> Values:
+    if not isinstance(values, np.ndarray):
+        return values
+    part = values[tuple(s if n > 1 else slice(None) for s, n in zip(index, values.shape, strict=False))]
+    return np.asarray(part, dtype=float)
+
+
+def run(task: Task, inputs: Sequence[Values], outputs: Sequence[Array], places: Array | None = None) -> None:
+    """Fill the task's outputs, or only their rows at `places`.
+
+    All the arrays have one rank, and rows, if there are any, along the first axis.
+    """
+    shape = outputs[task.writes[0]].shape
+    shape = shape if places is None else (len(places), *shape[1:])
+    if 0 in shape:
+        return
+    by_row = varies_by_row(task)
+
+    def work(index: tuple[slice, ...]) -> None:
+        part = _for_rows(task, index[0], len(shape)) if by_row else task
+        where: Any = index if places is None else (places[index[0]], *index[1:])
+        out = outputs[task.writes[0]][where]
+        with np.errstate(all="ignore"):
+            results = part({k: _cut(inputs[k], index) for k in task.reads}, out)
+        for k, result in zip(task.writes, results, strict=True):
+            if result is not out or places is not None:
+                outputs[k][where] = result
+
+    in_parallel(work, _blocks(shape, task.block))

@@ -1,0 +1,177 @@
+"""The linear step, from pixels to intermediate world coordinates (Paper I, Sect. 2.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from .angles import sin_cos_degrees
+from .parameters import Array, Key, Parameters, Values, is_constant
+
+
+class Affine(NamedTuple):
+    """offset + Σ factor · (input - origin), over the terms (input's index, origin, factor)."""
+
+    terms: tuple[tuple[int, Values, Values], ...]
+    offset: Values = 0.0
+
+    def __call__(self, inputs: Mapping[int, Values], out: Array | None = None) -> Values:
+        total = None
+        for index, origin, factor in self.terms:
+            term = inputs[index] - origin
+            if out is not None and total is None:
+                total = np.multiply(term, factor, out=out)
+            else:
+                total = _plus(_times(term, factor), total)
+        if total is None:
+            return np.float64(0) + self.offset
+        return total if is_constant(self.offset, 0) else _plus(total, self.offset)
+
+
+def _fits_in(values: Values, other: Values) -> bool:
+    """Whether arithmetic with `other` leaves the shape of `values` as it is, so can be done in place."""
+    if not isinstance(other, np.ndarray):
+        return True
+    return isinstance(values, np.ndarray) and np.broadcast(values, other).shape == values.shape
+
+
+def _times(values: Values, factor: Values) -> Values:
+    if not _fits_in(values, factor):
+        return values * factor
+    values *= factor
+    return values
+
+
+def _plus(values: Values, other: Values) -> Values:
+    if other is not None:
+        if not _fits_in(values, other):
+            return values + other
+        values += other
+    return values
+
+
+def linked_sets(members: Iterable[int], links: Iterable[Iterable[int]]) -> list[list[int]]:
+    """The members in sorted groups, where each link joins all that it names."""
+    group_of = {member: {member} for member in members}
+    for link in links:
+        merged = set().union(*(group_of[member] for member in link))
+        group_of.update(dict.fromkeys(merged, merged))
+    return [list(group) for group in sorted({tuple(sorted(group)) for group in group_of.values()})]
+
+
+def matrix_name(p: Parameters) -> str:
+    """ "PC" or "CD": the matrix in force. With neither, it is PC with its defaults."""
+    return "CD" if any(p.named("CD")) and not any(p.named("PC")) else "PC"
+
+
+class LinearStep:
+    """The reference pixel and the product of CDELT and PC. Axes count from 1, and indices from 0."""
+
+    def __init__(self, p: Parameters, pair: tuple[int, int] | None) -> None:
+        self._p = p
+        self.origin = {j: _alike(p.number(Key("CRPIX", j), 0.0)) for j in p.indices}
+        self.matrix = {ij: value for ij, value in _matrix(p, pair).items() if np.any(np.abs(value) > 0)}
+        # Rows in which an axis of length one has no increment, and so is a constant.
+        self.constant: dict[int, Values] = {}
+        for i in p.flat & set(p.indices):
+            constant = sum(np.abs(value) for ij, value in self.matrix.items() if i in ij) == 0
+            if np.any(constant):
+                self.constant[i] = constant
+                cause = "is zero or absent on an axis of length one, which is read as a constant"
+                p.note("constant-axis", self._scale_key(i), cause)
+        for axes in linked_sets(p.indices, self.matrix):
+            self._require_inverse(axes)
+
+    def forward(self, i: int, scale: float = 1.0, offset: Values = 0.0) -> Affine:
+        """Intermediate coordinate i, times `scale`, plus `offset`."""
+        row = sorted((j, value) for (k, j), value in self.matrix.items() if k == i)
+        return Affine(tuple((j - 1, self.origin[j], value * scale) for j, value in row), offset)
+
+    def backward(self, axes: list[int], scales: list[float], offsets: list[Values]) -> tuple[Affine, ...]:
+        """The pixels of some linked axes, from the results of `forward` with these scales and offsets."""
+        square = self._square(axes)
+        usable = np.abs(np.linalg.det(_balanced(square))) > 0
+        inverse = np.linalg.inv(np.where(usable[..., None, None], square, np.eye(len(axes))))
+        affines = []
+        for row, j in enumerate(axes):
+            constant = self.constant.get(j, False)
+            factors = [inverse[..., row, k][()] * (1 - constant) / scale for k, scale in enumerate(scales)]
+            terms = tuple(
+                term for term in zip(range(len(axes)), offsets, factors, strict=True) if np.any(term[2])
+            )
+            affines.append(Affine(terms, self.origin[j] * (1 - constant) + constant))
+        return tuple(affines)
+
+    def require_unmixed(self, i: int) -> None:
+        """Paper I, Sect. 2.1.3: axis i takes one pixel axis, which feeds no other."""
+        elements = {ij: np.abs(value) > 0 for ij, value in self.matrix.items()}
+        for (k, j), present in elements.items():
+            for other, also in elements.items():
+                if k == i and other != (k, j) and (other[0] == i or other[1] == j):
+                    key = Key(matrix_name(self._p), *(other if other[0] != other[1] else (k, j)))
+                    cause = f"mixes the {self._p.text(Key('CTYPE', i))} axis with another"
+                    self._p.require(~(present & also), "rotated-stokes", key, cause)
+
+    def _scale_key(self, i: int) -> Key:
+        return Key("CD", i, i) if matrix_name(self._p) == "CD" else Key("CDELT", i)
+
+    def _element(self, i: int, j: int) -> Values:
+        return self.matrix.get((i, j), 0.0) + (self.constant.get(i, 0.0) if i == j else 0.0)
+
+    def _square(self, axes: list[int]) -> Array:
+        elements = np.broadcast_arrays(*(self._element(i, j) for i in axes for j in axes))
+        return np.stack(elements, axis=-1).reshape(*elements[0].shape, len(axes), len(axes))
+
+    def _require_inverse(self, axes: list[int]) -> None:
+        p, name = self._p, matrix_name(self._p)
+        if len(axes) == 1:
+            singular = self._element(axes[0], axes[0]) == 0
+        else:
+            singular = np.abs(np.linalg.det(_balanced(self._square(axes)))) < 1e-14
+        if np.any(singular):
+            keys = [key for key in p.named(name) if key.i in axes] or [self._scale_key(axes[0])]
+            others = "".join(f", {p.spell(key)}" for key in keys[1:4]) + (", ..." if len(keys) > 4 else "")
+            cause = f"belongs to a singular matrix, which has no inverse ({p.spell(keys[0])}{others})"
+            p.require(~np.asarray(singular), "singular-matrix", keys[0], cause)
+
+
+def _alike(value: Values) -> Values:
+    """One row in place of many that are equal, which saves a pass over the points."""
+    return value[:1] if isinstance(value, np.ndarray) and (value == value[:1]).all() else value
+
+
+def _balanced(square: Array) -> Array:
+    """The matrix with each row and column scaled to a largest element of 1, so units do not matter."""
+    for axis in (-1, -2):
+        square = square / (np.abs(square).max(axis=axis, keepdims=True) + 1e-300)
+    return square
+
+
+def _matrix(p: Parameters, pair: tuple[int, int] | None) -> dict[tuple[int, int], Values]:
+    pc, cd = list(p.named("PC")), list(p.named("CD"))
+    if matrix_name(p) == "CD":
+        return {(key.i, key.j): p.number(key) for key in cd}
+    if cd:
+        p.note("pc-and-cd", cd[0], f"and the rest of its CD matrix are ignored in favour of {p.spell(pc[0])}")
+    increments = {i: p.number(Key("CDELT", i), 1.0) for i in p.indices}
+    matrix = {(i, i): increments[i] for i in p.indices}
+    matrix.update({(key.i, key.j): increments[key.i] * p.number(key) for key in pc})
+
+    for key in p.named("CROTA"):
+        turned = np.any(p.values[key] != 0)
+        if pc:
+            p.note("crota-with-pc", key, f"is ignored in favour of {p.spell(pc[0])}")
+        elif turned and pair and key.i == pair[1]:
+            # Paper II, Eq. 189.
+            (lon, lat), (sine, cosine) = pair, sin_cos_degrees(p.number(key))
+            matrix[lon, lon], matrix[lon, lat] = increments[lon] * cosine, -increments[lat] * sine
+            matrix[lat, lon], matrix[lat, lat] = increments[lon] * sine, increments[lat] * cosine
+        elif turned and not (pair and np.all(p.values[key] == p.optional(Key("CROTA", pair[1])))):
+            p.note("crota-ignored", key, "is ignored: only a latitude axis's rotation has a meaning")
+    for i in set(p.indices) - p.flat:
+        p.require(
+            increments[i] != 0, "zero-cdelt", Key("CDELT", i), "is zero, which makes the matrix singular"
+        )
+    return matrix

@@ -1,0 +1,109 @@
+"""What the engine is given: a WCS's parameters, each a constant or one value per row."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, NoReturn, TypeAlias
+
+import numpy as np
+
+from ..errors import Finding, UnusableError
+from ..units import UnitError, scale_between
+
+Array: TypeAlias = np.ndarray[Any, Any]
+# A float or an array of floats. The formulae are written so that one text serves both.
+Values: TypeAlias = Any
+
+
+class Key(NamedTuple):
+    """A parameter: its name, its axis (from 1) and its second index, where it has them."""
+
+    name: str
+    i: int = 0
+    j: int = 0
+
+
+class Fault(NamedTuple):
+    """The rows that cannot be evaluated, and why. A fault that does not `spoil` blanks one axis only."""
+
+    finding: Finding
+    rows: Array
+    spoils: bool = True
+
+
+@dataclass
+class Parameters:
+    """The parameters of rows that share a structure, and a record of what was wrong with them.
+
+    Text is constant. A number is a float, or an array with one value per row. `flat` holds the pixel
+    axes, from 1, of length one. `spell` gives a key's name in the file, for messages.
+    """
+
+    naxis: int
+    values: dict[Key, Any]
+    spell: Callable[[Key], str]
+    flat: frozenset[int] = frozenset()
+    notes: list[Finding] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self.values
+
+    @property
+    def indices(self) -> range:
+        return range(1, self.naxis + 1)
+
+    def named(self, name: str) -> Iterator[Key]:
+        return (key for key in self.values if key.name == name)
+
+    def text(self, key: Key) -> str:
+        return self.values.get(key, "")
+
+    def optional(self, key: Key) -> Values:
+        """A number that is NaN wherever it is absent."""
+        return self.values.get(key, np.nan)
+
+    def number(self, key: Key, default: Values = None, *, spoils: bool = True) -> Values:
+        """A number that the WCS uses, and that must therefore be finite. No default makes it required."""
+        if key not in self.values:
+            if default is None:
+                self.fail("missing-parameter", key, "is missing and has no default")
+            return default
+        value = self.values[key]
+        self.require(np.isfinite(value), "null-parameter", key, "is null or not a number", spoils=spoils)
+        return value if isinstance(value, np.ndarray) else float(value)
+
+    def scale(self, key: Key, have: str, want: str) -> float:
+        """The factor from the unit `have`, which `key` gave, to `want`."""
+        try:
+            return scale_between(have, want)
+        except UnitError as error:
+            self.fail("unusable-unit", key, f"cannot be used: {error}")
+
+    def finding(self, code: str, key: Key, predicate: str) -> Finding:
+        name = self.spell(key)
+        return Finding(code, name, f"{name} {predicate}")
+
+    def note(self, code: str, key: Key, predicate: str) -> None:
+        self.notes.append(self.finding(code, key, predicate))
+
+    def fail(self, code: str, key: Key, predicate: str) -> NoReturn:
+        raise UnusableError(self.finding(code, key, predicate))
+
+    def require(self, ok: Values, code: str, key: Key, predicate: str, *, spoils: bool = True) -> None:
+        """Fail if a constant condition is false; record the rows in which a varying one is."""
+        if np.ndim(ok) == 0:
+            if not ok and spoils:
+                self.fail(code, key, predicate)
+        elif not ok.all():
+            self.faults.append(Fault(self.finding(code, key, predicate), ~ok, spoils))
+
+
+def choose(condition: Values, chosen: Values, other: Values) -> Values:
+    """`np.where`, except that constants stay scalars: in a parameter, an array means a row axis."""
+    return np.asarray(np.where(condition, chosen, other))[()]
+
+
+def is_constant(value: Values, constant: float) -> bool:
+    return not isinstance(value, np.ndarray) and value == constant

@@ -1,0 +1,184 @@
+"""A whole WCS, for one row or many: its axes, and its tasks in both directions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from ..errors import TableWCSError
+from . import spectral
+from .angles import DEGREE
+from .axes import SPECTRAL_UNITS, Axis, declared_unit, is_angle, scaled_axis, split_ctype
+from .celestial import celestial_stages, find_pair
+from .frames import LONGITUDE_TYPE, Sky, frame_in_force
+from .linear import Affine, LinearStep, linked_sets
+from .lookup import COORDINATES, lookup_axes, lookup_stage
+from .parameters import Array, Key, Parameters, Values
+from .projections import PROJECTIONS
+from .steps import Backward, Forward, Stage, joined
+
+_DISTORTIONS = ("SIP", "TPV", "TPU", "TPD", "TNX", "ZPX", "DSS")
+
+
+class Conversion(Protocol):
+    """A change to the world coordinates that a transform gives."""
+
+    def apply(self, transform: Transform) -> None:
+        """Add the change to the transform's steps."""
+
+    def restate(self, transform: Transform) -> dict[Key, Values]:
+        """The parameters that would have to change for a transform to give the result by itself."""
+
+
+class Transform:
+    """Built from parameters, to which it adds its notes and the faults of single rows."""
+
+    def __init__(self, p: Parameters, conversions: Sequence[Conversion] = ()) -> None:
+        self.parameters, self.conversions = p, tuple(conversions)
+        self.types = {i: self._type(i) for i in p.indices}
+        self.axes = [self._axis(i) for i in p.indices]
+        self.pair = find_pair(p, self.types)
+        self.spectral = next((i for i in p.indices if self.types[i][0] in SPECTRAL_UNITS), None)
+        self.rest_frame = p.text(Key("SPECSYS")).upper()
+        self.rest: Values = None  # set by a conversion that replaces the file's rest frequency
+        longitude_type = p.text(LONGITUDE_TYPE) or (self.types[self.pair[0]][0] if self.pair else "")
+        with np.errstate(all="ignore"):
+            self.sky = Sky(longitude_type, *frame_in_force(p, longitude_type))
+            self.to_degrees = {i: self._in_degrees(i) for i in self.pair or ()}
+            self.linear = LinearStep(p, self.pair)
+            self.steps: list[Forward] = []
+            for i in p.indices:
+                if not any(i - 1 in step.writes for step in self.steps):
+                    self.steps.append(self._step(i))
+            for conversion in conversions:
+                conversion.apply(self)
+
+    @cached_property
+    def inverse(self) -> list[Backward]:
+        """One task for each set of axes that the matrix or an algorithm links."""
+        links = [*self.linear.matrix, *([k + 1 for k in step.writes] for step in self.steps)]
+        tasks = []
+        for linked in linked_sets(self.parameters.indices, links):
+            steps = tuple(step for step in self.steps if step.writes[0] + 1 in linked)
+            writes = tuple(k for step in steps for k in step.writes)
+            scales = [scale for step in steps for scale in step.scales]
+            offsets = [affine.offset for step in steps for affine in step.affines]
+            with np.errstate(all="ignore"):
+                affines = self.linear.backward([k + 1 for k in writes], scales, offsets)
+            tasks.append(Backward(writes, steps, affines))
+        return tasks
+
+    def inverse_for(self, given: int) -> list[Backward]:
+        """The inverse when only the first axes' world coordinates are given. The others are at pixel 1."""
+        count = len(self.axes)
+        if given == count:
+            return self.inverse
+        needed = max(
+            (max(task.writes) + 1 for task in self.inverse if min(task.writes) < max(given, 1)), default=1
+        )
+        if not needed <= given <= count:
+            wanted = f"{needed} to {count}" if needed < count else count
+            raise TableWCSError(f"this WCS takes {wanted} world coordinates, not {given}")
+        first_pixel = Affine((), 1.0)
+        return [
+            t if max(t.writes) < given else Backward(t.writes, (), (first_pixel,) * len(t.writes))
+            for t in self.inverse
+        ]
+
+    @property
+    def spoiled(self) -> Array | None:
+        """A mask of the rows that give NaN on every axis, or None if there is none."""
+        masks = [fault.rows for fault in self.parameters.faults if fault.spoils]
+        return np.logical_or.reduce(np.broadcast_arrays(*masks)) if masks else None
+
+    def step_of(self, i: int) -> Forward:
+        return next(step for step in self.steps if i - 1 in step.writes)
+
+    def extend(self, axes: Sequence[int], stage: Stage) -> None:
+        """Pass the world coordinates of some axes, in this order, through one more stage."""
+        parts = {step.writes: step for step in map(self.step_of, axes)}
+        self.steps = [step for step in self.steps if step.writes not in parts]
+        self.steps.append(joined(list(parts.values())).then_among([i - 1 for i in axes], stage))
+
+    def _type(self, i: int) -> tuple[str, str]:
+        p, key = self.parameters, Key("CTYPE", i)
+        kind, code = split_ctype(p.text(key))
+        if code in _DISTORTIONS or (code[:3] in PROJECTIONS and len(code) > 3):
+            p.fail("unsupported", key, f"= {p.text(key)!r} names a distortion that is not implemented")
+        if Key(COORDINATES, i) in p:
+            return kind, "TAB"
+        if (
+            code
+            and code not in PROJECTIONS
+            and code not in spectral.ALGORITHMS
+            and code not in ("LOG", "TAB")
+        ):
+            p.note(
+                "unknown-algorithm", key, f"= {p.text(key)!r} is read as linear: {code} is no known algorithm"
+            )
+            return kind, ""
+        return kind, code
+
+    def _axis(self, i: int) -> Axis:
+        p, kind = self.parameters, self.types[i][0]
+        errors = [p.optional(Key(name, i)) for name in ("CRDER", "CSYER")]
+        random, systematic = (0.0 if np.ndim(e) or e != e else float(e) for e in errors)
+        return Axis(
+            kind,
+            p.text(Key("CTYPE", i)),
+            declared_unit(p, i, kind),
+            p.text(Key("CNAME", i)),
+            random,
+            systematic,
+        )
+
+    def _in_degrees(self, i: int) -> float:
+        """Have an axis of the celestial pair give degrees, and return the factor to them."""
+        axis, p = self.axes[i - 1], self.parameters
+        if self.types[i][1] not in PROJECTIONS and any(
+            note.code == "bad-unit" and note.card == p.spell(Key("CUNIT", i)) for note in p.notes
+        ):
+            return 1.0
+        scale = p.scale(Key("CUNIT", i), axis.unit, "deg")
+        self.axes[i - 1] = scaled_axis(axis, "deg", scale)
+        return scale
+
+    def _step(self, i: int) -> Forward:
+        p, (kind, code) = self.parameters, self.types[i]
+        if code in PROJECTIONS and self.pair:
+            stages = celestial_stages(p, *self.pair, self.types, self.to_degrees)
+            return self._linear({k: self.to_degrees[k] * DEGREE for k in self.pair}).then(*stages)
+        if code == "TAB":
+            axes = lookup_axes(p, i)
+            lookup = lookup_stage(p, axes, [self._lookup_scale(k) for k in axes])
+            return self._linear(dict.fromkeys(axes, 1.0), with_reference=True).then(lookup)
+        if code == "LOG":
+            scale = self.to_degrees.get(i, 1.0)
+            return self._linear({i: scale}).then(spectral.logarithmic_stage(p, i, scale))
+        if code:
+            return self._linear({i: 1.0}).then(
+                *spectral.spectral_stages(p, i, kind, code, self.axes[i - 1].unit)
+            )
+        if self.axes[i - 1].symbols:
+            self.linear.require_unmixed(i)
+        # A row with no pointing still has its spectrum.
+        spoils = not (is_angle(kind) and i in p.flat)
+        return self._linear({i: self.to_degrees.get(i, 1.0)}, with_reference=True, spoils=spoils)
+
+    def _linear(self, scales: dict[int, float], with_reference: bool = False, spoils: bool = True) -> Forward:
+        affines = []
+        for i, scale in scales.items():
+            reference = self.parameters.number(Key("CRVAL", i), 0.0, spoils=spoils) if with_reference else 0.0
+            affines.append(self.linear.forward(i, scale, reference * scale))
+        return Forward(tuple(i - 1 for i in scales), tuple(affines), tuple(scales.values()))
+
+    def _lookup_scale(self, i: int) -> float:
+        """The factor from the unit of an axis's coordinate array to the one that the axis gives."""
+        p = self.parameters
+        stored = p.values[Key(COORDINATES, i)].unit
+        if not stored or stored == p.text(Key("CUNIT", i)):
+            return self.to_degrees.get(i, 1.0)
+        return p.scale(Key("CUNIT", i), stored, self.axes[i - 1].unit)
