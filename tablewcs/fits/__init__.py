@@ -1,0 +1,1 @@
+"""The FITS format: headers, column formats, rows in blocks, and writing."""
