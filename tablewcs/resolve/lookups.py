@@ -1,0 +1,110 @@
+"""Finds the arrays of lookup axes: in another extension, or in the row itself (Paper III, Sect. 6.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..engine.lookup import COORDINATES, INDEX, Samples
+from ..engine.parameters import Array, Key
+from ..fits.columns import Column
+from ..fits.file_store import FileStore
+from ..fits.hdus import FitsFile
+from ..fits.store import Store
+from .draft import Draft
+
+# The name of a column in the same row that holds an axis's values. A dialect sets it.
+LOOKUP = "LOOKUP"
+
+RowReader = Callable[[Column], Array]
+
+
+class Lookups:
+    """Keeps the arrays of other extensions, which are read once."""
+
+    def __init__(self, file: FitsFile | None, store: Store | None = None) -> None:
+        self.file, self.store = file, store
+        self._kept: dict[tuple[int, int], Samples] = {}
+
+    def attach(self, p: Draft, read_row: RowReader | None = None) -> None:
+        """Add the coordinates and indices of each lookup axis to the parameters."""
+        in_row: dict[Column, Samples] = {}
+        for i in p.indices:
+            if Key(LOOKUP, i) in p:
+                wanted = {COORDINATES: Key(LOOKUP, i)}
+            elif p.type_of(i)[1] == "TAB":
+                wanted = {COORDINATES: Key("PS", i, 1), INDEX: Key("PS", i, 2)}
+            else:
+                continue
+            table = self._table(p, i)
+            for role, key in wanted.items():
+                if not p.text(key):
+                    continue
+                column = table.find(p.text(key))
+                if column is None or not column.is_real:
+                    p.fail(
+                        "bad-lookup",
+                        key,
+                        f"names the column {p.text(key)!r}, but the lookup table has no such numbers",
+                    )
+                if table is self.store and read_row:
+                    samples = in_row.setdefault(column, Samples(read_row(column), column.unit))
+                else:
+                    samples = self._samples(p, i, table, column)
+                p.values[Key(role, i)] = samples
+                if role == COORDINATES and samples.unit and not p.text(Key("CUNIT", i)):
+                    p.values[Key("CUNIT", i)] = samples.unit
+                    p.origins[Key("CUNIT", i)] = f"TUNIT{column.number}"
+
+    def _table(self, p: Draft, i: int) -> Store:
+        key = Key("PS", i, 0)
+        name = "" if Key(LOOKUP, i) in p else p.text(key).upper()
+        if self.store and not name:
+            return self.store
+        if not name:
+            p.fail("bad-lookup", key, "is missing, so the lookup has no table")
+        chosen = {"EXTVER": p.number(Key("PV", i, 1), 1.0), "EXTLEVEL": p.number(Key("PV", i, 2), 1.0)}
+        hdus = [
+            hdu
+            for hdu in (self.file.hdus if self.file else ())
+            if hdu.is_table
+            and hdu.name.upper() == name
+            and all(np.all(value == (hdu.outline.number(card) or 1)) for card, value in chosen.items())
+        ]
+        own = self.store.hdu if isinstance(self.store, FileStore) else None
+        if self.store and (
+            any(hdu is own for hdu in hdus) if own else name == self.store.header.text("EXTNAME").upper()
+        ):
+            return self.store
+        if self.file is None:
+            p.fail(
+                "bad-lookup",
+                key,
+                f"names the lookup table {p.text(key)!r}, but there is no file to find it in",
+            )
+        if len(hdus) != 1:
+            version = f"{np.max(chosen['EXTVER']):g}"
+            p.fail(
+                "bad-lookup",
+                key,
+                f"names the lookup table {p.text(key)!r}, version {version}, of which the file has {len(hdus)}",
+            )
+        return FileStore(self.file, hdus[0])
+
+    def _samples(self, p: Draft, i: int, table: Store, column: Column) -> Samples:
+        assert isinstance(table, FileStore)
+        if table.nrows != 1:
+            p.fail("bad-lookup", Key("PS", i, 0), f"names a lookup table of {table.nrows} rows, not one")
+        place = table.hdu.number, column.number
+        if place not in self._kept:
+            cells = table.whole(column)
+            self._kept[place] = Samples(
+                cells.floats().reshape(1, *cell_shape(column, cells.values.size)), column.unit
+            )
+        return self._kept[place]
+
+
+def cell_shape(column: Column, size: int) -> tuple[int, ...]:
+    """The numpy shape of a lookup array of `size` elements."""
+    return column.shape if not column.variable or np.prod(column.shape) == size else (size,)

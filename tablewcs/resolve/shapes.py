@@ -1,0 +1,99 @@
+"""The shape of a column's cells, which may differ from row to row."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..engine.parameters import Array, Key
+from ..errors import Finding, UnusableError
+from ..fits.cells import object_array
+from ..fits.columns import MAX_RANK, Column, parse_dims
+from ..fits.store import Rows, Store
+from . import dialects
+from .sources import Keywords
+from .values import partition, stated
+
+
+class Cell(NamedTuple):
+    """`lengths` are those of the pixel axes, in FITS order. `shape` is the one that numpy shows."""
+
+    lengths: tuple[int, ...]
+    shape: tuple[int, ...]
+
+
+class Shaper:
+    """From a TDIMn column, else the card, else a dialect's axis lengths, else the number of elements."""
+
+    def __init__(self, column: Column, keywords: Keywords) -> None:
+        self.column, self._name = column, f"TDIM{column.number}"
+        by_row = keywords.column(self._name)
+        usable = by_row and by_row.is_text and by_row.is_scalar and not column.is_text
+        self._by_row = by_row if usable else None
+        self._lengths = (
+            [] if column.dims or column.is_text else dialects.axis_lengths(column, keywords)[:MAX_RANK]
+        )
+        self.misdeclared = not column.dims and bool(column.repeat and keywords.header.text(self._name))
+        needed = [self._by_row, column if column.variable else None, *(s.column for s in self._lengths)]
+        self.columns = [column for column in needed if column]
+
+    def features(self, rows: Rows) -> list[Array]:
+        """Arrays in which two rows agree only if their cells have one shape."""
+        return [
+            rows.lengths(c) if c.variable else rows.cells(c).values.reshape(len(rows)) for c in self.columns
+        ]
+
+    def cell(self, rows: Rows, features: list[Array], place: int, *, as_declared: bool = False) -> Cell:
+        """The cell of one of the rows. `as_declared` accepts a dialect's axis lengths even if it cannot hold them."""
+        column = self.column
+        values = {c: feature[place].item() for c, feature in zip(self.columns, features, strict=True)}
+        size = values[column] if column.variable else math.prod(column.shape)
+        if self._by_row and (text := values[self._by_row].strip()):
+            name, lengths, as_declared = self._by_row.name, parse_dims(text), False
+        elif self._lengths:
+            counts = [values[s.column] if s.column else stated(Key(""), s, rows, []) for s in self._lengths]
+            name, text = (
+                self._lengths[0].name,
+                f"({','.join(f'{count}'.removesuffix('.0') for count in counts)})",
+            )
+            lengths = parse_dims(text)
+        elif not column.variable:
+            return Cell(column.shape[::-1], column.shape)
+        elif column.dims and size:
+            name, text, lengths, as_declared = self._name, str(column.dims), column.dims, False
+        else:
+            return Cell((size,), (size,))
+        if column.variable and not size:
+            return Cell((0,), (0,))
+        if lengths is None or (math.prod(lengths) > size and not as_declared):
+            cause = (
+                f"{name} gives the shape {text!r}, which does not fit the {size} elements of {column.label}"
+            )
+            raise UnusableError(Finding("bad-shape", name, cause))
+        rank = len(lengths)
+        while rank > 1 and lengths[rank - 1] == 1 and lengths is not column.dims:
+            rank -= 1
+        return Cell(lengths, lengths[:rank][::-1])
+
+    def values(self, store: Store) -> Array:
+        """The whole column: one array, or an object array of cells if they differ in shape."""
+        cells = store.whole(self.column)
+        if not store.nrows and self.column.variable:
+            return cells.values.reshape(0, 0)
+        rows = store.read(self.columns, range(store.nrows))
+        features, groups = self.features(rows), []
+        for places in partition(features, store.nrows) if self.columns else [slice(None)]:
+            first = 0 if isinstance(places, slice) else int(places[0])
+            try:
+                shape = self.cell(rows, features, first).shape
+            except UnusableError:
+                shape = self.column.shape if cells.lengths is None else (int(cells.lengths[first]),)
+            groups.append((places, shape))
+        if len({shape for _, shape in groups}) <= 1:
+            return (cells.shaped(groups[0][1]) if groups else cells).masked()
+        result = np.empty(store.nrows, object)
+        for places, shape in groups:
+            result[places] = object_array(cells.take(places).shaped(shape).masked())
+        return result

@@ -1,0 +1,93 @@
+"""The one look-up: a parameter comes from a column, else from a card (Paper I, Sect. 3.4)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import Finding
+from ..fits.columns import Column
+from ..fits.header import Header, as_number
+from ..keywords import Keyword, decode_keyword, decode_padded, encode_keyword
+
+
+class Source(NamedTuple):
+    """Where a parameter's values are: in `column`, or else in `value`.
+
+    `value` is a card's, or an array with a replacement for each row of the table. `fallback` is what
+    this source overrides, and serves where it holds only a placeholder.
+    """
+
+    name: str
+    value: Any = None
+    column: Column | None = None
+    unit: str = ""
+    fallback: Source | None = None
+
+    @property
+    def varies(self) -> bool:
+        return self.column is not None or isinstance(self.value, np.ndarray)
+
+    def chain(self) -> Iterator[Source]:
+        yield self
+        if self.fallback:
+            yield from self.fallback.chain()
+
+
+def chained(sources: Iterable[Source | None]) -> Source | None:
+    """The first source, falling back on the others in turn."""
+    result = None
+    for last in reversed([link for source in sources if source for link in source.chain()]):
+        result = last._replace(fallback=result)
+    return result
+
+
+class Keywords:
+    """A header's cards and a table's columns, by name and by meaning."""
+
+    def __init__(self, header: Header, columns: list[Column]) -> None:
+        self.header, self.columns = header, columns
+        self.findings: list[Finding] = []
+        self._columns = {column.name.upper(): column for column in columns}
+        found: dict[Keyword, list[tuple[tuple[bool, ...], Source]]] = {}
+        cards = [Source(card.name, card.value) for card in reversed(header.cards) if card.has_indicator]
+        for source in [Source(c.name, column=c, unit=c.unit) for c in columns] + cards:
+            strict = decode_keyword(source.name)
+            if keyword := strict or decode_padded(source.name):
+                name = source.name.upper()
+                rank = (not strict, name == "EPOCH", not source.column, name != encode_keyword(keyword))
+                found.setdefault(keyword, []).append((rank, source))
+        self.meanings: dict[Keyword, Source] = {}
+        for keyword, ranked in reversed(found.items()):
+            ranked.sort(key=lambda item: item[0])
+            self._report(keyword, ranked)
+            self.meanings[keyword] = chained(source for _, source in ranked) or ranked[0][1]
+
+    def _report(self, keyword: Keyword, ranked: list[tuple[tuple[bool, ...], Source]]) -> None:
+        first = ranked[0][1]
+        for (has_zeros, is_epoch, *_), source in ranked:
+            if has_zeros:
+                done = (
+                    f"is read as {encode_keyword(keyword)}" if source is first else f"yields to {first.name}"
+                )
+                self.findings.append(
+                    Finding("leading-zero", source.name, f"{source.name} has a leading zero, and {done}")
+                )
+            elif not (is_epoch or first.column or _same(source.value, first.value)):
+                message = f"{source.name} = {source.value!r} is overridden by {first.name} = {first.value!r}"
+                self.findings.append(Finding("conflicting-cards", source.name, message))
+
+    def named(self, name: str) -> Source | None:
+        """Any keyword, whether or not it is one of the standard's."""
+        column = self.column(name)
+        card = Source(name, self.header.values[name]) if self.header.values.get(name) is not None else None
+        return chained([Source(column.name, column=column, unit=column.unit) if column else None, card])
+
+    def column(self, name: str) -> Column | None:
+        return self._columns.get(name.strip().upper())
+
+
+def _same(a: Any, b: Any) -> bool:
+    return bool(a == b) or (as_number(a) is not None and as_number(a) == as_number(b))

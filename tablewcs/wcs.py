@@ -1,0 +1,154 @@
+"""One world coordinate system: that of an image header, or of one row of a table."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .engine.axes import Axis
+from .engine.blocks import Task, run
+from .engine.parameters import Key, Values
+from .engine.transform import Transform
+from .errors import Finding, TableWCSError
+from .fits.hdus import FitsFile, located
+from .fits.header import Header
+from .interop import LowLevelInterface, astropy_wcs
+from .resolve.draft import Draft
+from .resolve.images import image_header, image_transform
+
+
+class WCS(LowLevelInterface):
+    """Converts between pixel and world coordinates. Get one from `System.wcs` or `WCS.from_header`."""
+
+    def __init__(self, transform: Transform, where: str = "") -> None:
+        self._transform, self._where = transform, where
+        p = transform.parameters
+        lengths = p.lengths if isinstance(p, Draft) else None
+        self.pixel_shape = None if lengths is None else (*lengths, *[1] * p.naxis)[: p.naxis]
+
+    @classmethod
+    def from_header(cls, header: Any, alt: str = "", *, file: str | os.PathLike[str] | None = None) -> WCS:
+        """From image-form keywords: a mapping, or an astropy or fitsio header.
+
+        `file` is the FITS file that holds the tables of any -TAB axes.
+        """
+        fits = None if file is None else FitsFile(os.fspath(file))
+        try:
+            with located(fits.path if fits else ""):
+                return cls(image_transform(Header.of(header), alt.strip().upper(), fits))
+        finally:
+            if fits:
+                fits.stream.close()
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        """The world axes, each with its type, ctype, unit, name, errors and symbols."""
+        return tuple(self._transform.axes)
+
+    @property
+    def name(self) -> str:
+        """WCSNAME, or blank."""
+        return self._transform.parameters.text(Key("WCSNAME"))
+
+    @property
+    def frame(self) -> str | None:
+        """The RADESYS in force, or None if the coordinates are not equatorial or ecliptic."""
+        return self._transform.sky.frame
+
+    @property
+    def equinox(self) -> float | None:
+        """The equinox in years, or None if the frame has none."""
+        equinox = self._transform.sky.equinox
+        return None if equinox is None else float(equinox)
+
+    @property
+    def rest_frame(self) -> str | None:
+        """The spectral axis's SPECSYS, or None."""
+        return self._transform.rest_frame or None
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The repairs and assumptions that went into this WCS."""
+        return list(dict.fromkeys(self._transform.parameters.notes))
+
+    def to_world(self, *pixel: Any, origin: int = 1) -> tuple[Any, ...]:
+        """World coordinates, one array per axis. Trailing pixel axes left out are at their first pixel."""
+        shift, count = _shift(origin), len(self._transform.axes)
+        if len(pixel) > count:
+            raise TableWCSError(f"this WCS takes at most {count} pixel coordinates, not {len(pixel)}")
+        tasks = (
+            [step.with_origin(shift) for step in self._transform.steps] if shift else self._transform.steps
+        )
+        return _evaluate(tasks, pixel + (float(origin),) * (count - len(pixel)))
+
+    def to_pixel(self, *world: Any, origin: int = 1) -> tuple[Any, ...]:
+        """Pixel coordinates, one array per axis. Trailing world axes may be left out if no other needs them."""
+        shift, count = _shift(origin), len(self._transform.axes)
+        tasks = self._transform.inverse_for(len(world))
+        return _evaluate(
+            [task.with_origin(shift) for task in tasks] if shift else tasks,
+            world + (0.0,) * (count - len(world)),
+        )
+
+    def to_header(self) -> dict[str, Any]:
+        """The image-form keywords of this WCS."""
+        with located(self._where):
+            return image_header(self._transform)[0]
+
+    def to_astropy(self) -> Any:
+        """An `astropy.wcs.WCS`. It gives spectral axes in SI units, and a polar distance as a latitude."""
+        with located(self._where):
+            return astropy_wcs(self._transform, self.pixel_shape)
+
+    def __repr__(self) -> str:
+        axes = ", ".join(
+            (axis.ctype or "linear") + (f" [{axis.unit}]" if axis.unit else "") for axis in self.axes
+        )
+        return f"<WCS {axes}{f'; {self.frame}' if self.frame else ''}>"
+
+
+def _shift(origin: int) -> float:
+    if origin not in (0, 1):
+        raise TableWCSError(f"origin is the number of the first pixel, 0 or 1, not {origin!r}")
+    return 1.0 - origin
+
+
+def coordinates(values: Any) -> Values:
+    """An argument as an array of real numbers, with NaN for what is masked."""
+    try:
+        if isinstance(values, np.ndarray) and hasattr(values, "mask"):
+            return np.ma.filled(values.astype(float), np.nan)
+        array = np.asarray(values)
+        return (
+            array
+            if array.dtype.kind in "iuf"
+            else array.astype(float, casting="unsafe" if array.dtype == object else "safe")
+        )
+    except (TypeError, ValueError):
+        raise TableWCSError(f"coordinates must be real numbers, not {values!r:.60}") from None
+
+
+def common_shape(shapes: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise TableWCSError(f"coordinates of shapes {', '.join(map(str, shapes))} do not broadcast") from None
+
+
+def _evaluate(tasks: Sequence[Task], inputs: tuple[Any, ...]) -> tuple[Any, ...]:
+    if all(isinstance(value, float | int) for value in inputs):
+        point, results = dict(enumerate(map(np.float64, inputs))), dict[int, Any]()
+        with np.errstate(all="ignore"):
+            for task in tasks:
+                results.update(zip(task.writes, task(point), strict=True))
+        return tuple(np.float64(results[k]) for k in range(len(inputs)))
+    arrays = [coordinates(value) for value in inputs]
+    shape = common_shape([array.shape for array in arrays])
+    arrays = [array.reshape((1,) * (max(len(shape), 1) - array.ndim) + array.shape) for array in arrays]
+    outputs = [np.empty(shape or (1,)) for _ in arrays]
+    for task in tasks:
+        run(task, arrays, outputs)
+    return tuple(output if shape else output[0] for output in outputs)
