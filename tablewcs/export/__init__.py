@@ -1,0 +1,1 @@
+"""Tables with their world columns, as Arrow data and as files."""

@@ -1,0 +1,58 @@
+"""Parquet and Arrow IPC files."""
+
+from __future__ import annotations
+
+import json
+from typing import Any, BinaryIO
+
+import pyarrow as pa
+
+from .arrow import arrow_schema, batches
+from .plan import Plan
+
+
+def write_parquet(out: BinaryIO, plan: Plan, stamp: dict[str, Any]) -> None:
+    import pyarrow.parquet as pq
+
+    schema = arrow_schema(plan, stamp)
+    leaves = {
+        f"{f.name}.list.element" if pa.types.is_nested(f.type) else f.name: getattr(
+            f.type, "value_type", f.type
+        )
+        for f in schema
+    }
+    # Dictionaries cost most of the writer's time on numbers, and splitting floats by byte packs them better.
+    with pq.ParquetWriter(
+        out,
+        schema,
+        compression="snappy",
+        use_dictionary=[path for path, kind in leaves.items() if pa.types.is_string(kind)],
+        use_byte_stream_split=[path for path, kind in leaves.items() if kind in (pa.float32(), pa.float64())],
+        write_statistics=[field.name for field in schema if not pa.types.is_nested(field.type)],
+    ) as writer:
+        for batch in batches(plan, schema):
+            if batch.num_rows:
+                writer.write_batch(batch)
+
+
+def write_ipc(out: BinaryIO, plan: Plan, stamp: dict[str, Any]) -> None:
+    schema = arrow_schema(plan, stamp)
+    with pa.ipc.new_file(out, schema) as writer:
+        for batch in batches(plan, schema):
+            writer.write_batch(batch)
+
+
+def stored_record(path: str, kind: str) -> dict[str, Any] | None:
+    """Our metadata in a Parquet or Arrow file, or None if it has none that can be read."""
+    import pyarrow.parquet as pq
+
+    try:
+        with open(path, "rb") as file:
+            metadata = (
+                pq.read_metadata(file).metadata
+                if kind == "parquet"
+                else pa.ipc.open_file(file).schema.metadata
+            )
+        return json.loads((metadata or {})[b"tablewcs"])
+    except (OSError, KeyError, ValueError, pa.ArrowException):
+        return None

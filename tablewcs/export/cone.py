@@ -1,0 +1,56 @@
+"""Selection of the rows within a circle on the sky."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..engine.conversions import FrameChange
+from ..engine.frames import separation
+from ..engine.parameters import Array
+from ..errors import TableWCSError
+from ..fits.store import Rows
+from ..resolve.evaluation import group_values
+from ..resolve.survey import Survey
+
+
+def checked_cone(cone: Sequence[float]) -> tuple[float, float, float]:
+    try:
+        ra, dec, radius = map(float, cone)
+    except (TypeError, ValueError):
+        raise TableWCSError(f"a cone is three numbers, RA, DEC and RADIUS in degrees, not {cone!r}") from None
+    if not (math.isfinite(ra) and -90 <= dec <= 90 and 0 <= radius < math.inf):
+        raise TableWCSError(
+            f"the cone ({ra:g}, {dec:g}, {radius:g}) needs a DEC from -90 to 90 and a RADIUS of 0 or more"
+        )
+    return ra, dec, radius
+
+
+def on_sky(survey: Survey) -> bool:
+    """Whether any row has coordinates that convert to other celestial frames."""
+    return any(variant.longitude_type in ("RA", "GLON", "SLON", "ELON") for variant in survey.variants)
+
+
+class Cone:
+    """About a centre in the frame of a system's RA and DEC; in ICRS if it has none, or several frames."""
+
+    def __init__(self, cone: Sequence[float], survey: Survey) -> None:
+        ra, dec, self.radius = checked_cone(cone)
+        self.centre, self.survey = (ra, dec), survey
+        skies = {(v.longitude_type, v.frame, v.equinox) for v in self.survey.variants}
+        if len(skies) > 1 or self.survey.variants[0].longitude_type != "RA":
+            self.survey = Survey(self.survey.resolver.changed(conversion=FrameChange("ICRS")))
+            self.survey.require_usable()
+
+    def inside(self, rows: Rows) -> Array:
+        """A mask of the rows with a position, or any pixel of their cell, in the cone."""
+        mask = np.zeros(len(rows), bool)
+        for group in self.survey.groups_of(rows):
+            if group.transform and group.transform.pair:
+                world = group_values(self.survey, group, rows)
+                longitude, latitude = np.broadcast_arrays(*(world[i - 1] for i in group.transform.pair))
+                near = separation(longitude, latitude, self.centre) <= self.radius
+                mask[group.places] = near.any(axis=tuple(range(1, near.ndim)))
+        return mask

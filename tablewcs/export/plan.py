@@ -1,0 +1,154 @@
+"""What an output holds, and its rows block by block."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
+
+from ..engine.blocks import BLOCK, thread_count
+from ..engine.parameters import Array
+from ..errors import Finding, enforce
+from ..fits.cells import Cells
+from ..fits.columns import Column
+from ..fits.hdus import located
+from ..fits.store import BLOCK_BYTES, Rows, Store
+from ..resolve.discovery import Discovery
+from ..resolve.survey import Survey
+from .cone import Cone
+from .world_columns import WorldColumn, evaluate, make_distinct, world_columns
+
+T = TypeVar("T")
+
+_MOST_ROWS = 8 * BLOCK
+
+# A template whose values were never filled in, or that does not fit the cells, gives no coordinates at all.
+_UNFINISHED = ("no-value", "bad-shape")
+
+
+class Block(NamedTuple):
+    """`keep` selects among `rows`, or is None for all. `world` is selected already."""
+
+    rows: Rows
+    keep: Array | None
+    world: list[Cells]
+
+    @property
+    def count(self) -> int:  # type: ignore[override]
+        return len(self.rows) if self.keep is None else int(self.keep.sum())
+
+    def cells(self, column: Column) -> Cells:
+        cells = self.rows.cells(column)
+        return cells if self.keep is None else cells.take(self.keep)
+
+
+class Plan:
+    """The source columns and the world columns of one table's output.
+
+    With `lenient`, an unfinished system is left out with a warning, if another is usable.
+    """
+
+    def __init__(
+        self,
+        store: Store,
+        discovery: Discovery,
+        surveys: Sequence[Survey],
+        columns: Sequence[str] | None = None,
+        *,
+        cone: Cone | None = None,
+        lenient: bool = False,
+        strict: bool = False,
+    ) -> None:
+        self.store, self.discovery, self.cone = store, discovery, cone
+        self.findings = list(discovery.findings)
+        self.rows_written = 0
+        self.is_subset = columns is not None
+        with located(store.where):
+            self.world = self._world_columns(surveys, lenient)
+            make_distinct(self.world, [column.name for column in store.columns])
+            self.sources = list(store.columns) if columns is None else self._select(columns)
+        self.findings += [finding for column in self.world for finding in column.doubts()]
+        if strict:
+            enforce(self.findings, store.where or "the header")
+
+    def _world_columns(self, surveys: Sequence[Survey], lenient: bool) -> list[WorldColumn]:
+        empty = [s for s in surveys if lenient and s.error and s.error.code in _UNFINISHED]
+        columns, seen = [], set()
+        vectors = sum(survey.resolver.definition.kind == "vector" for survey in surveys)
+        for survey in (survey for survey in surveys if survey not in empty):
+            survey.require_usable()
+            self.findings += survey.findings
+            fingerprint = survey.fingerprint() if vectors > 1 else survey
+            columns += [] if fingerprint in seen else world_columns(survey)
+            seen.add(fingerprint)
+        for survey in empty:
+            assert survey.error is not None
+            if not seen:
+                survey.require_usable()
+            message = f"{survey.resolver.definition.label} gets no world columns: {survey.error.message}"
+            self.findings.append(Finding("system-left-out", survey.error.card, message))
+        return columns
+
+    def _select(self, names: Sequence[str]) -> list[Column]:
+        """The source columns named. If any world columns are named too, only those are added."""
+        world = {column.name.upper(): column for column in self.world}
+        items = [str(name) for name in ([names] if isinstance(names, str) else names)]
+        parts = [
+            part.strip() for item in items for part in ([item] if self.store.find(item) else item.split(","))
+        ]
+        self.world = (
+            list(dict.fromkeys(world[part.upper()] for part in parts if part.upper() in world)) or self.world
+        )
+        return list(
+            dict.fromkeys(self.store.column(part) for part in parts if part and part.upper() not in world)
+        )
+
+    def _needed(self) -> list[Column]:
+        surveys = {column.survey for column in self.world} | ({self.cone.survey} if self.cone else set())
+        needed = list(self.sources)
+        for resolver in (survey.resolver for survey in surveys):
+            needed += [
+                *resolver.columns,
+                *(resolver.definition.columns if resolver.definition.kind == "pixel-list" else ()),
+            ]
+        return list(dict.fromkeys(needed))
+
+    def _block(self, needed: list[Column], span: range) -> Block:
+        rows = self.store.read(needed, span)
+        by_system = itertools.groupby(self.world, lambda column: column.survey)
+        world = [cells for _, columns in by_system for cells in evaluate(list(columns), rows)]
+        if self.cone is None:
+            return Block(rows, None, world)
+        keep = self.cone.inside(rows)
+        return Block(rows, keep, [cells.take(keep) for cells in world])
+
+    def blocks(self, prepare: Callable[[Block], T]) -> Iterator[T]:
+        """Each block, prepared for a writer. The next is made while the caller writes the last."""
+        needed = self._needed()
+        surveys = [column.survey for column in self.world if column.shape != ()] + (
+            [self.cone.survey] * 4 if self.cone else []
+        )
+        # Every element costs about the same in an output: a bit as much as a float.
+        elements = sum(column.repeat for column in needed) + len(self.world)
+        elements += sum(math.prod(survey.resolver.definition.columns[0].shape) for survey in surveys)
+        most = max(1, min(_MOST_ROWS, BLOCK_BYTES // 4 // max(elements, 1)))
+
+        def make(span: range) -> T:
+            with located(self.store.where):
+                block = self._block(needed, span)
+                self.rows_written += block.count
+                return prepare(block)
+
+        with located(self.store.where):
+            spans = list(self.store.spans(needed, most // BLOCK * BLOCK or most))
+        if len(spans) == 1 or thread_count() == 1:
+            yield from map(make, spans)
+            return
+        with ThreadPoolExecutor(1) as helper:
+            coming = helper.submit(make, spans[0])
+            for span in spans[1:]:
+                ready, coming = coming.result(), helper.submit(make, span)
+                yield ready
+            yield coming.result()

@@ -1,0 +1,153 @@
+"""What `info` and `check` find in a file, as plain data."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..engine.blocks import run
+from ..errors import Finding, TableWCSError
+from ..fits.file_store import FileStore
+from ..fits.hdus import HDU, FitsFile, NoTableError, located
+from ..resolve.definition import REFERENCE
+from ..resolve.evaluation import pixel_grid, shape_for
+from ..resolve.survey import Survey, Variant
+from ..system import System
+from ..table import Table, split_selector, table_rank
+from ..version import FORMAT_VERSION
+
+Record = dict[str, Any]
+
+
+def finding_record(finding: Finding) -> Record:
+    return {
+        name: getattr(finding, name)
+        for name in ("code", "severity", "card", "message", "rows", "rule", "mend")
+    }
+
+
+def _tables_of(path: str, hdu: str | None) -> tuple[FitsFile, list[HDU]]:
+    name, selector = split_selector(path)
+    file, chosen = FitsFile(name), hdu or selector
+    return file, [file.find(chosen)] if chosen else file.tables()
+
+
+def info(path: str, hdu: str | None = None) -> Record:
+    """Each table's systems and findings."""
+    file, hdus = _tables_of(path, hdu)
+    tables = [Table(FileStore(file, hdu)) for hdu in hdus]
+    default = min(tables, key=lambda table: table_rank(table._discovery))
+    records = []
+    for table, unit in zip(tables, hdus, strict=True):
+        with located(table._store.where):
+            systems = [_system_record(system) for system in table.systems]
+        record = {"hdu": unit.number, "name": unit.name, "rows": len(table), "columns": list(table.columns)}
+        records.append(
+            record
+            | {
+                "default": table is default,
+                "systems": systems,
+                "findings": list(map(finding_record, table.findings)),
+            }
+        )
+    return {"format_version": FORMAT_VERSION, "file": path, "tables": records}
+
+
+def _system_record(system: System) -> Record:
+    survey, resolver = system._survey, system._resolver
+    symbols = _symbols(survey)
+    forms = [_form_record(variant, symbols) for variant in survey.variants]
+    forms = [form for k, form in enumerate(forms) if form not in forms[:k]] or [_form_record(None, {})]
+    refers = REFERENCE in resolver.definition.sources
+    return {
+        "name": system.name,
+        "kind": system.kind,
+        "columns": list(system.columns),
+        "alt": system.alt,
+        **forms[0],
+        "other_rows": forms[1:],
+        "cell_shapes": sorted(list(shape) for shape in survey.shapes if shape),
+        "varies": [
+            c.name for c in resolver.parameter_columns(detailed=True) if c not in resolver.definition.columns
+        ],
+        "targets": sorted(
+            d.columns[0].name + (f":{d.alt}" if d.alt else "")
+            for d in survey.ends
+            if refers and d is not resolver.definition
+        ),
+        "error": survey.error and survey.error.message,
+    }
+
+
+def _form_record(variant: Variant | None, symbols: dict[str, list[str]]) -> Record:
+    axes = [
+        {
+            "type": axis.type,
+            "ctype": axis.ctype,
+            "unit": axis.unit,
+            "name": axis.name,
+            "symbols": symbols.get(axis.type, []),
+        }
+        for axis in (variant.axes if variant else ())
+    ]
+    return {"axes": axes} | {
+        name: getattr(variant, name, None) or None
+        for name in ("frame", "equinox", "rest_frame", "time_scale")
+    }
+
+
+def _symbols(survey: Survey) -> dict[str, list[str]]:
+    """The symbols that each STOKES or COMPLEX axis takes in any row."""
+    found: dict[str, dict[str, None]] = {}
+    store = survey.resolver.store
+    if survey.resolver.definition.kind == "vector" and any(
+        a.symbols for v in survey.variants for a in v.axes
+    ):
+        for group in (group for _, groups in survey.chunks(range(store.nrows)) for group in groups):
+            for k, axis in enumerate(group.transform.axes if group.transform else ()):
+                if axis.symbols and group.transform and group.cell:
+                    values = np.empty(
+                        shape_for(survey.variant_of(group).follows[k], group.count, group.cell.shape)
+                    )
+                    run(
+                        group.transform.step_of(k + 1),
+                        pixel_grid(group),
+                        [values] * len(group.transform.axes),
+                    )
+                    codes = sorted(set(values[np.isfinite(values)].tolist()), key=abs)
+                    found.setdefault(axis.type, {}).update(
+                        (axis.symbols.get(code, f"{code:g}"), None) for code in codes
+                    )
+    return {kind: list(symbols) for kind, symbols in found.items()}
+
+
+def check(path: str) -> Record:
+    """Every finding in every table of a file. What cannot be read is a finding too."""
+    findings: list[Record] = []
+
+    def unreadable(error: TableWCSError, place: Record) -> None:
+        findings.append(
+            place | finding_record(Finding("unreadable", "", str(error).removeprefix(path).lstrip(":, ")))
+        )
+
+    try:
+        file, hdus = _tables_of(path, None)
+    except TableWCSError as error:
+        hdus = []
+        if not isinstance(error, NoTableError):
+            unreadable(error, {"hdu": None, "table": None})
+    for hdu in hdus:
+        place = {"hdu": hdu.number, "table": hdu.name}
+        try:
+            table = Table(FileStore(file, hdu))
+            found = table.findings
+            if not any(finding.code == "unreadable" for finding in found):
+                stated = {finding.message for finding in found}
+                found += [
+                    c for s in table.systems for c in s._survey.causes.values() if c.message not in stated
+                ]
+            findings += [place | finding_record(finding) for finding in dict.fromkeys(found)]
+        except TableWCSError as error:
+            unreadable(error, place)
+    return {"file": path, "tables": len(hdus), "findings": findings}
