@@ -54,7 +54,7 @@ def _split(values: Values, days: Fraction) -> tuple[Values, Values]:
 
 def _total(terms: Sequence[Term]) -> tuple[Values, Values]:
     constant = sum((exact(v) * days for v, days in terms if not isinstance(v, np.ndarray)), Fraction())
-    day, fraction = float(constant // 1), float(constant % 1)
+    day, fraction = float(constant // 1) if abs(constant) < 2**53 else math.nan, float(constant % 1)
     for values, days in terms:
         if isinstance(values, np.ndarray):
             whole, rest = _split(values, days)
@@ -189,7 +189,8 @@ def instants(transform: Transform, parts: int = 0, scale: float = 1.0, zero: flo
         terms = step.affines[0].terms
         offsets.append((_given(p, Key("CRVAL", i)), days))
         step = step._replace(affines=(step.affines[0]._replace(offset=0.0),))
-        if parts and p.naxis == 1 and not any(np.ndim(number) for number in terms[0]):
+        constant = p.naxis == 1 and len(terms) == 1 and not any(np.ndim(number) for number in terms[0])
+        if parts and constant and 1e-30 < abs(terms[0][2] * scale) < 1e30:
             days *= exact(terms[0][2])
             offsets += [(zero, days), (_given(p, Key("CRPIX", i)), -days)]
             step, place, days = None, parts, days * exact(scale)

@@ -37,13 +37,6 @@ def write_file(
         out.write(piece)
 
 
-def start_edit(store: FileStore) -> editing.TableEdit:
-    edit = editing.TableEdit(store, store.header)
-    edit.header.remove(STAMP_CARD)
-    edit.header.set(VERSION_CARD, FORMAT_VERSION, "format version of the metadata of tablewcs")
-    return edit
-
-
 def write_fits(out: BinaryIO, plans: Sequence[Plan], digest: str) -> None:
     tables = {}
     for plan in plans:
@@ -70,7 +63,8 @@ def _new_column(column: WorldColumn) -> NewColumn:
 def _write_table(out: BinaryIO, plan: Plan, digest: str) -> None:
     store = plan.store
     assert isinstance(store, FileStore)
-    edit = start_edit(store)
+    edit = editing.TableEdit(store, store.header)
+    edit.header.set(VERSION_CARD, FORMAT_VERSION, "format version of the metadata of tablewcs")
     edit.header.set(STAMP_CARD, digest, "digest of the source and the options")
     if plan.is_subset:
         _keep_systems_whole(plan, edit)

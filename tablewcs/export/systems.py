@@ -12,6 +12,7 @@ from ..engine.parameters import Key
 from ..errors import TableWCSError
 from ..fits import editing
 from ..fits.cells import Cells
+from ..fits.checksum import has_checksum
 from ..fits.encoding import NewColumn
 from ..fits.hdus import located
 from ..fits.store import Store
@@ -22,7 +23,7 @@ from ..resolve.restating import restated_definitions
 from ..resolve.sources import Source
 from ..resolve.survey import Survey
 from ..resolve.values import stated
-from .fits_tables import start_edit, write_file
+from .fits_tables import write_file
 from .staging import staged
 
 _NAME_LENGTH = 8
@@ -38,7 +39,11 @@ def write_systems(
         writer.drop_spare_columns()
     source = writer.source
     with staged(path, [store.file.path] if store.file else [], overwrite) as out:
-        tables = {source.hdu.number: lambda: writer.edit.write(out, writer.blocks())}
+        tables = {
+            source.hdu.number: lambda: writer.edit.write(
+                out, writer.blocks(), sealed=has_checksum(source.header)
+            )
+        }
         write_file(out, source.file, tables, fresh_checksums=False)
 
 
@@ -68,7 +73,7 @@ def _definitions(store: Store, surveys: Sequence[Survey]) -> list[Definition]:
 class _Writer:
     def __init__(self, store: Store, discovery: Discovery) -> None:
         self.store, self.source = store, editing.as_file(store)
-        self.edit = start_edit(self.source)
+        self.edit = editing.TableEdit(self.source, self.source.header)
         self.originals = {definition.identity: definition for definition in discovery.definitions}
         self.values: dict[int, Cells] = {}
         self.spare: set[int] = set()  # columns whose values are now elsewhere too

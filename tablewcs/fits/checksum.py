@@ -28,6 +28,10 @@ class Checksum:
         return (self._total - 1) % 0xFFFFFFFF + 1 if self._total else 0
 
 
+def has_checksum(header: Header) -> bool:
+    return "CHECKSUM" in header or "DATASUM" in header
+
+
 def sum_with(header: bytes, datasum: int) -> int:
     total = Checksum(datasum)
     total.add(header)

@@ -71,12 +71,12 @@ class TableEdit:
         """Have only these slots, in this order."""
         self.slots = {slot: self.slots[slot] for slot in slots}
 
-    def write(self, out: BinaryIO, blocks: Iterable[Block]) -> None:
+    def write(self, out: BinaryIO, blocks: Iterable[Block], *, sealed: bool = True) -> None:
         if len(self.slots) > MAX_COLUMNS:
             raise TableWCSError(
                 f"{self.source.where + ': ' if self.source else ''}the table would have {len(self.slots)} columns, and FITS allows {MAX_COLUMNS}"
             )
-        write_hdu(out, self._final_header, self._data(blocks))
+        write_hdu(out, self._final_header, self._data(blocks), sealed=sealed)
 
     def _layout(self) -> tuple[dict[int, int], int]:
         """Each slot's offset in a row, and the row's width."""

@@ -31,7 +31,11 @@ class FileStore(Store):
             self.width, nrows = header.count("NAXIS1"), header.count("NAXIS2")
             if not self.width and nrows > MAX_EMPTY_ROWS:
                 raise TableWCSError(f"NAXIS2 = {nrows} is impossible for rows of NAXIS1 = 0 bytes")
-            start = header.count("THEAP", 0) if header.count("PCOUNT", 0) and header.text("THEAP") else 0
+            start = (
+                header.count("THEAP", 0)
+                if nrows and header.count("PCOUNT", 0) and header.text("THEAP")
+                else 0
+            )
             start = start or self.width * nrows
             if not self.width * nrows <= start <= hdu.data_size:
                 raise TableWCSError(f"THEAP = {start} is outside the data that follow the rows")

@@ -122,6 +122,12 @@ class FitsFile:
         if start or groups:
             elements = outline.count("GCOUNT", 1) * (elements + outline.count("PCOUNT", 0))
         data_start, size = start + padded(len(text)), abs(int(bits)) // 8 * elements
+        if (
+            start
+            and 0 in lengths
+            and (data_start >= self.stream.size or self._begins(data_start, b"XTENSION"))
+        ):
+            size = 0  # a table emptied of its rows may keep the PCOUNT of a heap that went with them
         if size and data_start + size > self.stream.size:
             claim = ", ".join(
                 f"{name} = {outline.text(name)}" for name in (*names[:4], "PCOUNT") if name in outline

@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 from .cards import CARD, make_card
 from .cells import Array
-from .checksum import Checksum, seal, sum_with
+from .checksum import Checksum, has_checksum, seal, sum_with
 from .hdus import HDU, FitsFile
 from .header import BLOCK, Header, padded
 
@@ -16,18 +16,27 @@ def new_header(values: Mapping[str, Any]) -> Header:
     return Header(make_card(name, value) for name, value in values.items())
 
 
-def write_hdu(out: BinaryIO, header: Callable[[], Header], data: Iterable[bytes]) -> None:
-    """Write an HDU. `header` is asked again after the data, and may then differ in values but not in size."""
+def write_hdu(
+    out: BinaryIO, header: Callable[[], Header], data: Iterable[bytes], *, sealed: bool = True
+) -> None:
+    """Write an HDU, with checksums if it is to be `sealed`.
+
+    `header` is asked again after the data, and may then differ in its values but not in its size.
+    """
     start, datasum = out.tell(), Checksum()
-    first = _with_long_strings(header())
-    size = out.write(seal(first, 0))
+
+    def head() -> bytes:
+        cards = _with_long_strings(header())
+        return seal(cards, datasum.value) if sealed else cards.to_bytes()
+
+    size = out.write(head())
     for piece in data:
         out.write(piece)
         datasum.add(piece)
-    padding = _fill(first) * (-datasum.size % BLOCK)
+    padding = _fill(header()) * (-datasum.size % BLOCK)
     out.write(padding)
     datasum.add(padding)
-    end, final = out.tell(), seal(_with_long_strings(header()), datasum.value)
+    end, final = out.tell(), head()
     assert len(final) == size
     out.seek(start)
     out.write(final)
@@ -58,9 +67,10 @@ def copy_hdu(out: BinaryIO, file: FitsFile, hdu: HDU, *, fresh_checksum: bool) -
         datasum.add(piece)
     out.write(padding)
     datasum.add(padding)
-    if fresh_checksum and (
-        sum_with(head, datasum.value) != 0xFFFFFFFF or hdu.header.number("DATASUM") != datasum.value
-    ):
+    # astropy amends the header of a FITS-IDI file as it reads it, and would then find any checksum wrong.
+    if not fresh_checksum or ("GROUPS" in hdu.outline and not has_checksum(hdu.header)):
+        return
+    if sum_with(head, datasum.value) != 0xFFFFFFFF or hdu.header.number("DATASUM") != datasum.value:
         out.seek(start)
         out.truncate()
         write_hdu(out, lambda: Header(hdu.header.cards), stream.pieces(hdu.data_start, hdu.data_size))

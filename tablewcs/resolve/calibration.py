@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..engine.axes import is_angle
 from ..engine.conversions import increment_keys
 from ..engine.parameters import Array, Key, Parameters
 from ..engine.transform import Transform
-from ..errors import TableWCSError
+from ..errors import TableWCSError, UnusableError
 from .definition import Definition
 from .resolver import Group, Resolver
 from .sources import Source
@@ -28,7 +29,7 @@ def fit_lines(survey: Survey, rows: Array, pixel: Array, world: Array) -> tuple[
             f"{resolver.definition.label} is a pixel list, and only a vector column can be calibrated"
         )
     rows = _checked(rows, pixel, world, store.nrows)
-    residuals = np.empty(len(rows))
+    residuals = np.full(len(rows), np.nan)
     changes: dict[Definition, dict[Key, Source]] = {}
     for group in resolver.groups(store.read(resolver.columns, rows)):
         numbers, definition = rows[group.places], group.definition
@@ -37,7 +38,8 @@ def fit_lines(survey: Survey, rows: Array, pixel: Array, world: Array) -> tuple[
         i, model, step = _model(group, pixel[group.places].astype(float))
         measured = world[group.places]
         fitted, which = np.unique(numbers, return_inverse=True)
-        with np.errstate(all="ignore"):
+        gain = np.zeros(len(fitted))
+        with np.errstate(all="ignore"), suppress(UnusableError):  # if no row's fit is an axis, reported below
             shift, gain = _fit(model, step, which, measured)
             residuals[group.places] = measured - model(shift[which], gain[which])
         failed = ~np.isfinite(residuals[group.places]) | ~(np.abs(gain[which]) > 1e-9)

@@ -28,7 +28,8 @@ def tasks_of(group: Group, mjd: bool) -> Sequence[Task]:
 
 def shape_for(follows: frozenset[int], count: int, cell: tuple[int, ...]) -> tuple[int, ...]:
     """The shape of an axis's values: that of the cells, but one along the axes that it does not follow."""
-    return (count if ROW in follows else 1, *(length if k in follows else 1 for k, length in enumerate(cell)))
+    lengths = [length if k in follows else 1 for k, length in enumerate(cell[::-1])]
+    return count if ROW in follows else 1, *lengths[::-1]
 
 
 def pixel_grid(group: Group) -> list[Values]:
@@ -38,7 +39,7 @@ def pixel_grid(group: Group) -> list[Values]:
     for index, k in pixel_axes(group).items():
         if index < len(grid):
             shape = shape_for(frozenset({k}), 1, group.cell.shape)
-            grid[index] = np.arange(1.0, group.cell.shape[k] + 1).reshape(shape)
+            grid[index] = np.arange(1.0, group.cell.shape[-1 - k] + 1).reshape(shape)
     return grid
 
 

@@ -29,7 +29,7 @@ _KEPT_ROWS = 128_000  # up to this many rows, the groups are kept for later use
 
 
 class Variant(NamedTuple):
-    """What the rows of one structure give. `follows` holds each axis's numpy axes in the cell, and ROW."""
+    """What the rows of one structure give. `follows` has the cell's axes, and ROW, on which each depends."""
 
     axes: tuple[Axis, ...]
     follows: tuple[frozenset[int], ...]
@@ -59,10 +59,9 @@ class NoRows(Rows):
 
 
 def pixel_axes(group: Group) -> dict[int, int]:
-    """The numpy axis of the cell along which each pixel index runs, for those that run at all."""
+    """The cell's axis, from 0 in FITS order, along which each pixel index runs, if it runs at all."""
     assert group.cell is not None
-    rank = len(group.cell.shape)
-    return {group.draft.shift + k: rank - 1 - k for k in range(rank) if group.cell.shape[rank - 1 - k] != 1}
+    return {group.draft.shift + k: k for k, length in enumerate(group.cell.shape[::-1]) if length != 1}
 
 
 class Survey:

@@ -1,0 +1,22 @@
+"""Runs every benchmark, or those named. The exit status is 1 if any misses its minimum."""
+
+import sys
+
+import astropy
+import numpy as np
+
+from tablewcs.engine.blocks import thread_count
+from tests.benchmarks import commands, engine, tables
+from tests.benchmarks.measuring import MISSED
+
+BENCHMARKS = {function.__name__: function for module in (engine, tables, commands) for function in module.ALL}
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"no benchmark {min(unknown)}; there are {', '.join(BENCHMARKS)}")
+print(
+    f"Python {sys.version.split()[0]}, numpy {np.__version__}, astropy {astropy.__version__}, {thread_count()} CPUs",
+    flush=True,
+)
+for name in sys.argv[1:] or BENCHMARKS:
+    BENCHMARKS[name]()
+sys.exit(f"missed: {'; '.join(MISSED)}" if MISSED else 0)
