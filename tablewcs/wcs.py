@@ -19,6 +19,8 @@ from .interop import LowLevelInterface, astropy_wcs
 from .resolve.draft import Draft
 from .resolve.images import image_header, image_transform
 
+_SCALARS = (float, int)
+
 
 class WCS(LowLevelInterface):
     """Converts between pixel and world coordinates. Get one from `System.wcs` or `WCS.from_header`."""
@@ -139,7 +141,7 @@ def common_shape(shapes: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
 
 
 def _evaluate(tasks: Sequence[Task], inputs: tuple[Any, ...]) -> tuple[Any, ...]:
-    if all(isinstance(value, float | int) for value in inputs):
+    if all(isinstance(value, _SCALARS) for value in inputs):
         point, results = dict(enumerate(map(np.float64, inputs))), dict[int, Any]()
         with np.errstate(all="ignore"):
             for task in tasks:

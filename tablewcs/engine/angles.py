@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from .parameters import Values, choose
+from .parameters import Values
 
 DEGREE = math.pi / 180
 RADIAN = 180 / math.pi
@@ -35,11 +35,8 @@ def sin_cos(radians: Values) -> tuple[Values, Values]:
 
 def sin_cos_degrees(degrees: Values) -> tuple[Values, Values]:
     """Sine and cosine of a parameter, exact at multiples of 90°."""
-    radians = degrees * DEGREE
-    return (
-        choose(degrees % 180 == 0, 0.0, np.sin(radians)),
-        choose(degrees % 180 == 90, 0.0, np.cos(radians)),
-    )
+    sine, cosine = sin_cos(degrees * DEGREE)
+    return sine * (abs(sine) > 1e-15) + 0.0, cosine * (abs(cosine) > 1e-15) + 0.0
 
 
 def least(values: Values) -> float:

@@ -20,7 +20,10 @@ from .parameters import Array, Values
 T = TypeVar("T")
 
 # Points per block. Fewer lose the second thread's gain to the GIL, and more overflow the cache.
-BLOCK = 32_000
+BLOCK = 64_000
+
+# Each thread holds a block's intermediate results, and together they must stay under 64 MB.
+MAX_THREADS = 4
 
 _local = threading.local()
 
@@ -51,12 +54,13 @@ def thread_count() -> int:
     return int(setting)
 
 
-def in_parallel(work: Callable[[T], None], items: Sequence[T], most: int = 16) -> None:
-    """Call `work` on each item. Work that is itself parallel runs in its caller's thread.
-
-    `most` bounds the threads, and with them the memory that their blocks take together.
-    """
-    threads = 1 if len(items) < 2 or getattr(_local, "busy", False) else min(thread_count(), len(items), most)
+def in_parallel(work: Callable[[T], None], items: Sequence[T]) -> None:
+    """Call `work` on each item. Work that is itself parallel runs in its caller's thread."""
+    threads = (
+        1
+        if len(items) < 2 or getattr(_local, "busy", False)
+        else min(thread_count(), len(items), MAX_THREADS)
+    )
     if threads == 1:
         for item in items:
             work(item)
@@ -122,15 +126,17 @@ def run(task: Task, inputs: Sequence[Values], outputs: Sequence[Array], places: 
     shape = shape if places is None else (len(places), *shape[1:])
     if 0 in shape:
         return
-    by_row = varies_by_row(task)
+    by_row, reads, writes = varies_by_row(task), task.reads, task.writes
 
     def work(index: tuple[slice, ...]) -> None:
         part = _for_rows(task, index[0], len(shape)) if by_row else task
         where: Any = index if places is None else (places[index[0]], *index[1:])
-        out = outputs[task.writes[0]][where]
+        out = outputs[writes[0]][where]
         with np.errstate(all="ignore"):
-            results = part({k: _cut(inputs[k], index) for k in task.reads}, out)
-        for k, result in zip(task.writes, results, strict=True):
+            # numpy copies a row's parameter out to a buffer's length, unless the row is longer than that.
+            np.setbufsize(256 if shape[-1] >= 256 else 2048)
+            results = part({k: _cut(inputs[k], index) for k in reads}, out)
+        for k, result in zip(writes, results, strict=True):
             if result is not out or places is not None:
                 outputs[k][where] = result
 

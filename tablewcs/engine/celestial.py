@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .angles import DEGREE, sin_cos_degrees
+from .arithmetic import filled
 from .axes import POLAR_DISTANCE, is_angle, latitudes_for
 from .parameters import Key, Parameters, Values, choose, is_constant
 from .projections import PROJECTIONS, Projection, ProjectionParameters
@@ -24,6 +25,8 @@ class Celestial(NamedTuple):
     def forward(self, x: Values, y: Values) -> tuple[Values, Values]:
         if self.origin:
             x, y = x + self.origin[0], y + self.origin[1]
+        # Where the rows share a grid and differ only in their rotation, the grid is projected once.
+        x, y = filled((x, y), *self.constants)
         return self.rotation.to_celestial(*self.projection.to_sphere(x, y, *self.constants))
 
     def backward(self, longitude: Values, latitude: Values) -> tuple[Values, Values]:
@@ -80,7 +83,9 @@ def celestial_stages(
     theta = _latitude(p, Key("PV", lon, 2), p.number(Key("PV", lon, 2), projection.theta0(given)))
     lonpole_key = Key("PV", lon, 3) if Key("PV", lon, 3) in p else Key("LONPOLE")
     latpole_key = Key("PV", lon, 4) if Key("PV", lon, 4) in p else Key("LATPOLE")
-    lonpole = p.number(lonpole_key, phi + choose(latitude < theta, 180.0, 0.0))
+    below = latitude < theta
+    # Where every row has the same default, it stays a constant, which the rotation can often skip.
+    lonpole = p.number(lonpole_key, phi + 180.0 * (True if np.all(below) else below))
     latpole = 90.0 if is_constant(theta, 90) else p.number(latpole_key, 90.0)
     pole = native_pole(longitude, latitude, phi, theta, lonpole, latpole)
     cause = f"allows no rotation that reaches the latitude {p.spell(Key('CRVAL', lat))}"

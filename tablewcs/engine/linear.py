@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .angles import sin_cos_degrees
+from .arithmetic import plus, times
 from .parameters import Array, Key, Parameters, Values, is_constant
 
 
@@ -20,36 +21,11 @@ class Affine(NamedTuple):
     def __call__(self, inputs: Mapping[int, Values], out: Array | None = None) -> Values:
         total = None
         for index, origin, factor in self.terms:
-            term = inputs[index] - origin
-            if out is not None and total is None:
-                total = np.multiply(term, factor, out=out)
-            else:
-                total = _plus(_times(term, factor), total)
+            term = times(inputs[index] - origin, factor, out if total is None else None)
+            total = term if total is None else plus(total, term)
         if total is None:
             return np.float64(0) + self.offset
-        return total if is_constant(self.offset, 0) else _plus(total, self.offset)
-
-
-def _fits_in(values: Values, other: Values) -> bool:
-    """Whether arithmetic with `other` leaves the shape of `values` as it is, so can be done in place."""
-    if not isinstance(other, np.ndarray):
-        return True
-    return isinstance(values, np.ndarray) and np.broadcast(values, other).shape == values.shape
-
-
-def _times(values: Values, factor: Values) -> Values:
-    if not _fits_in(values, factor):
-        return values * factor
-    values *= factor
-    return values
-
-
-def _plus(values: Values, other: Values) -> Values:
-    if other is not None:
-        if not _fits_in(values, other):
-            return values + other
-        values += other
-    return values
+        return total if is_constant(self.offset, 0) else plus(total, self.offset, out)
 
 
 def linked_sets(members: Iterable[int], links: Iterable[Iterable[int]]) -> list[list[int]]:
@@ -87,7 +63,7 @@ class LinearStep:
     def forward(self, i: int, scale: float = 1.0, offset: Values = 0.0) -> Affine:
         """Intermediate coordinate i, times `scale`, plus `offset`."""
         row = sorted((j, value) for (k, j), value in self.matrix.items() if k == i)
-        return Affine(tuple((j - 1, self.origin[j], value * scale) for j, value in row), offset)
+        return Affine(tuple((j - 1, self.origin[j], _alike(value) * scale) for j, value in row), offset)
 
     def backward(self, axes: list[int], scales: list[float], offsets: list[Values]) -> tuple[Affine, ...]:
         """The pixels of some linked axes, from the results of `forward` with these scales and offsets."""

@@ -131,12 +131,13 @@ class Lookup(NamedTuple):
     row: Values
 
     def forward(self, *psi: Values) -> list[Values]:
+        shape = np.broadcast(self.row, *psi).shape
         row, *flat = (np.ravel(a) for a in np.broadcast_arrays(self.row, *psi))
         position = [
             value - 1 if index is None else _locate(index, row, value)
             for value, index in zip(flat, self.grid.indices, strict=True)
         ]
-        return [values.reshape(np.shape(psi[0]))[()] for values in self.grid.interpolate(row, position).T]
+        return [values.reshape(shape)[()] for values in self.grid.interpolate(row, position).T]
 
     def backward(self, *world: Values) -> list[Values]:
         row, *flat = (np.ravel(a) for a in np.broadcast_arrays(self.row, *world))

@@ -12,6 +12,7 @@ import numpy as np
 
 from . import angles
 from .angles import DEGREE, RADIAN, sin_cos, sin_cos_degrees
+from .arithmetic import plus
 from .parameters import Values, choose, is_constant
 
 Direction: TypeAlias = tuple[Values, Values, Values]
@@ -65,36 +66,57 @@ class Rotation(NamedTuple):
     def about(cls, pole_longitude: Values, pole_latitude: Values, lonpole: Values) -> Rotation:
         """From the celestial position of the native pole and the native longitude of the celestial one."""
         tilt, twist = sin_cos_degrees(pole_latitude), sin_cos_degrees(lonpole - 180)
-        return cls(pole_longitude % 360, pole_latitude, *tilt, *twist)
+        return cls(pole_longitude - 360 * np.floor(pole_longitude / 360), pole_latitude, *tilt, *twist)
 
     def to_celestial(self, x: Values, y: Values, z: Values) -> tuple[Values, Values]:
-        """Longitude and latitude in degrees. `x` and `y` have the full shape of the result."""
+        """Longitude and latitude in degrees. `x` and `y` have one shape, against which `z` broadcasts."""
         east, north = _turn(x, y, self.sin_twist, self.cos_twist)
         ahead = north * -self.sin_pole
         ahead += z * self.cos_pole
-        across = hypot(ahead, east)
         longitude = latitude = None
-        if isinstance(across, np.ndarray) and not angles.arctan_is_vectorised():
-            longitude, latitude = self._near_pole(east, north, z, ahead, across)
+        if isinstance(ahead, np.ndarray):
+            if not angles.arctan_is_vectorised():
+                longitude, latitude = self._near_pole(east, north, z, ahead)
+            elif ahead.size > np.size(north):
+                latitude = self._shared_grid_latitude(east, north, z)
         if longitude is None:
             longitude = np.arctan2(east, ahead)
             longitude *= RADIAN
         if latitude is None:
-            rise = north * self.cos_pole
-            rise += z * self.sin_pole
-            rise /= across
-            latitude = np.arctan(rise)
-            latitude *= RADIAN
-        longitude += self.pole_longitude
-        return angles.wrap_longitude(longitude), latitude
+            latitude = self._latitude(north, z, hypot(ahead, east))
+        return angles.wrap_longitude(plus(longitude, self.pole_longitude)), latitude
 
-    def _near_pole(
-        self, east: Values, north: Values, z: Values, ahead: Values, across: Values
-    ) -> tuple[Values | None, Values | None]:
-        """By series, each of the longitude's offset and the latitude that stays near the native pole's."""
+    def _latitude(self, north: Values, z: Values, across: Values) -> Values:
+        rise = north * self.cos_pole
+        rise += z * self.sin_pole
+        rise /= across
+        latitude = np.arctan(rise)
+        latitude *= RADIAN
+        return latitude
+
+    def _shared_grid_latitude(self, east: Values, north: Values, z: Values) -> Values:
+        """By its sine, for which only the grid needs a square root, and not every row."""
+        length = np.sqrt(east * east + north * north + z * z)
+        sine = north / length * self.cos_pole
+        sine += z / length * self.sin_pole
+        latitude = np.arcsin(sine)
+        latitude *= RADIAN
+        # Within 2.5° of a pole the arc sine would lose more than 1e-13 degrees.
+        if angles.least(sine) < -0.999 or angles.greatest(sine) > 0.999:
+            polar = np.nonzero(np.abs(sine) > 0.999)
+            east, north, z, *parts = (np.broadcast_to(v, sine.shape)[polar] for v in (east, north, z, *self))
+            there = Rotation(*parts)
+            latitude[polar] = there._latitude(
+                north, z, hypot(z * there.cos_pole - north * there.sin_pole, east)
+            )
+        return latitude
+
+    def _near_pole(self, east: Values, north: Values, z: Values, ahead: Values) -> tuple[Values, Values]:
+        """By series, each of the longitude's offset and the latitude that stays near the pole's; else None."""
         longitude = angles.small_arctan_degrees(east / ahead) if angles.least(ahead) > 0 else None
         # The tangent of the latitude's offset from the pole's is rise / run.
-        excess = across - ahead
+        excess = hypot(ahead, east)
+        excess -= ahead
         rise, run = excess * -self.sin_pole, excess * self.cos_pole
         rise += north
         run += z

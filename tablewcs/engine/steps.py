@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
-import numpy as np
-
+from .arithmetic import filled
 from .blocks import BLOCK
 from .linear import Affine
 from .parameters import Array, Values, is_constant
@@ -19,13 +18,6 @@ class Stage(Protocol):
     def forward(self) -> Any: ...
     @property
     def backward(self) -> Any: ...
-
-
-def _filled(values: Sequence[Values], out: Array | None) -> Sequence[Values]:
-    """The values in the block's full shape, so that stages may work in place on what they derive."""
-    if out is None:
-        return values
-    return [v if np.shape(v) == out.shape else np.broadcast_to(v, out.shape) for v in values]
 
 
 class _Among(NamedTuple):
@@ -62,7 +54,7 @@ class Forward(NamedTuple):
 
     @property
     def block(self) -> int:
-        return BLOCK if self.stages else 4 * BLOCK
+        return BLOCK if self.stages else 8 * BLOCK
 
     @property
     def changes_nothing(self) -> bool:
@@ -88,7 +80,7 @@ class Forward(NamedTuple):
     def __call__(self, inputs: Mapping[int, Values], out: Array | None = None) -> Sequence[Values]:
         if not self.stages and len(self.affines) == 1:
             return [self.affines[0](inputs, out)]
-        values = _filled([affine(inputs) for affine in self.affines], out)
+        values = [affine(inputs) for affine in self.affines]
         for stage in self.stages:
             values = stage.forward(*values)
         return values
@@ -128,7 +120,7 @@ class Backward(NamedTuple):
     def __call__(self, inputs: Mapping[int, Values], out: Array | None = None) -> Sequence[Values]:
         intermediate: list[Values] = []
         for step in self.steps:
-            values = _filled([inputs[k] for k in step.writes], out)
+            values = filled([inputs[k] for k in step.writes], out)
             for stage in reversed(step.stages):
                 values = stage.backward(*values)
             intermediate += values

@@ -10,6 +10,11 @@ import pyarrow as pa
 from .arrow import arrow_schema, batches
 from .plan import Plan
 
+_ENCODINGS = dict.fromkeys((pa.float32(), pa.float64()), "BYTE_STREAM_SPLIT")
+_ENCODINGS |= dict.fromkeys(
+    (pa.int8(), pa.uint8(), pa.int16(), pa.uint16(), pa.int32()), "DELTA_BINARY_PACKED"
+)
+
 
 def write_parquet(out: BinaryIO, plan: Plan, stamp: dict[str, Any]) -> None:
     import pyarrow.parquet as pq
@@ -21,14 +26,16 @@ def write_parquet(out: BinaryIO, plan: Plan, stamp: dict[str, Any]) -> None:
         )
         for f in schema
     }
-    # Dictionaries cost most of the writer's time on numbers, and splitting floats by byte packs them better.
+    # Dictionaries cost most of the writer's time on numbers. These encodings are quicker, and smaller too.
+    encodings = {path: _ENCODINGS[kind] for path, kind in leaves.items() if kind in _ENCODINGS}
     with pq.ParquetWriter(
         out,
         schema,
         compression="snappy",
         use_dictionary=[path for path, kind in leaves.items() if pa.types.is_string(kind)],
-        use_byte_stream_split=[path for path, kind in leaves.items() if kind in (pa.float32(), pa.float64())],
+        column_encoding=encodings,
         write_statistics=[field.name for field in schema if not pa.types.is_nested(field.type)],
+        write_batch_size=16384,
     ) as writer:
         for batch in batches(plan, schema):
             if batch.num_rows:

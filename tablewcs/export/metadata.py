@@ -133,9 +133,8 @@ def _votable(columns: list[Described], name: str) -> str:
             "name": column.name,
             "datatype": "char" if text else _VO_TYPES[column.dtype.str[1:]],
         }
-        attributes["arraysize"] = (
-            (f"{column.dtype.itemsize // 4}x{size}" if size else "*") if text else str(size)
-        )
+        # astropy's parser refuses the two-dimensional size of a list of strings.
+        attributes["arraysize"] = "*" if text else str(size)
         attributes["unit"] = vo_unit(record.get("unit", ""))
         attributes["ucd"] = (
             "time.epoch" if "time_scale" in record else PHYSICAL_TYPES.get(record.get("type", ""), "")

@@ -22,7 +22,7 @@ from .world_columns import WorldColumn, evaluate, make_distinct, world_columns
 
 T = TypeVar("T")
 
-_MOST_ROWS = 8 * BLOCK
+_MOST_ROWS = 4 * BLOCK
 
 # A template whose values were never filled in, or that does not fit the cells, gives no coordinates at all.
 _UNFINISHED = ("no-value", "bad-shape")

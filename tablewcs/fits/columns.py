@@ -53,6 +53,11 @@ class Column:
         return self.code in "BIJKED"
 
     @property
+    def may_be_null(self) -> bool:
+        """In a file. A NaN in a float column is a value, and not counted as null."""
+        return self.null is not None or self.code == "L" or self.decimals is not None
+
+    @property
     def variable(self) -> bool:
         """Whether cells may differ in length. A string of variable length is still one value."""
         return bool(self.descriptor) and not self.is_text

@@ -31,6 +31,8 @@ def decode_text(characters: Array) -> Array:
     shape, width = characters.shape[:-1], characters.shape[-1]
     if not characters.size:
         return np.zeros(shape, "U1")
+    if len(shape) == 1 and shape[0] > 1 and characters.tobytes() == characters[0].tobytes() * shape[0]:
+        return np.broadcast_to(decode_text(characters[:1]), shape)  # as most columns of keywords are
     characters = np.array(characters, order="C")
     if not characters.all():
         characters *= np.logical_and.accumulate(characters != 0, axis=-1)

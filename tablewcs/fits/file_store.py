@@ -15,7 +15,7 @@ from .store import BLOCK_BYTES, Rows, Selection, Store
 
 MAX_EMPTY_ROWS = 1 << 24  # rows of no bytes, whose number the file's size cannot check
 MAX_HEAP_REUSE = 1 << 28  # bytes by which cells that share the heap may outgrow it in one read
-_WINDOW = 8 << 20
+_WINDOW = 16 << 20
 
 
 class FileStore(Store):
@@ -93,6 +93,9 @@ class FileRows(Rows):
     def __init__(self, store: FileStore, numbers: Selection, fields: dict[int, Array]) -> None:
         self.store, self.numbers, self.fields = store, numbers, fields
         self._decoded: dict[Column, Cells] = {}
+
+    def undecoded(self) -> Rows:
+        return FileRows(self.store, self.numbers, self.fields)
 
     def cells(self, column: Column) -> Cells:
         if column not in self._decoded:

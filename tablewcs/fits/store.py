@@ -27,6 +27,10 @@ class Rows(ABC):
     def __len__(self) -> int:
         return len(self.numbers)
 
+    def undecoded(self) -> Rows:
+        """The same rows, in a copy whose decoded values go when it does."""
+        return self
+
     @abstractmethod
     def cells(self, column: Column) -> Cells:
         """The column's physical values."""

@@ -17,7 +17,7 @@ from .pixel_lists import has_two_parts
 from .resolver import Group, stored_form
 from .survey import ROW, Survey, pixel_axes
 
-_PIXEL_ROWS = 4 * BLOCK  # of a pixel list, read at a time by each thread
+_PIXEL_ROWS = 2 * BLOCK  # of a pixel list, read at a time by each thread
 
 
 def tasks_of(group: Group, mjd: bool) -> Sequence[Task]:
@@ -129,7 +129,7 @@ def world(survey: Survey, selection: Selection, mjd: bool = False) -> tuple[Arra
         evaluate(0, len(selection))
     else:
         step = max(1, _PIXEL_ROWS // max(int(np.prod(cell)), 1))
-        in_parallel(lambda start: evaluate(start, start + step), range(0, len(selection), step), most=4)
+        in_parallel(lambda start: evaluate(start, start + step), range(0, len(selection), step))
     return tuple(outputs)
 
 

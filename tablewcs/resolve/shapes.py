@@ -80,6 +80,7 @@ class Shaper:
     def values(self, store: Store) -> Array:
         """The whole column: one array, or an object array of cells if they differ in shape."""
         cells = store.whole(self.column)
+        cells = cells if cells.values.flags.writeable else cells._replace(values=cells.values.copy())
         if not store.nrows and self.column.variable:
             return cells.values.reshape(0, 0)
         rows = store.read(self.columns, range(store.nrows))

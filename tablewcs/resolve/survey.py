@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -25,7 +26,7 @@ ROW = -1  # among the cell's axes on which a world axis depends, the row
 
 _MIXED = "world() gives each row in its own unit, and a converted column has the first row's"
 _CHUNK_ROWS = 32_000
-_KEPT_ROWS = 128_000  # up to this many rows, the groups are kept for later use
+_KEPT_BYTES = 32 << 20  # parameter columns up to this size are read only once
 
 
 class Variant(NamedTuple):
@@ -79,7 +80,7 @@ class Survey:
         self._structures: set[Hashable] = set()
         self._links: list[tuple[int, ...]] = []
         self._faulty = self._spoiled = 0
-        self._kept: list[tuple[Selection, list[Group]]] | None = None
+        self._kept: dict[range, Rows] = {}
         self._constant: list[Group] | None = None
         width = store.row_bytes(resolver.columns)
         self._step = max(1, min(_CHUNK_ROWS, BLOCK_BYTES // (width + 1)))
@@ -88,9 +89,9 @@ class Survey:
             groups = self._constant = resolver.groups(NoRows())
             self.error = None if resolver.by_row else groups[0].error
             self._add(range(0), groups)
-        elif store.nrows <= _KEPT_ROWS and store.nrows * width <= BLOCK_BYTES:
-            self._kept = [(span, []) for span in self._spans(range(store.nrows))]
-            in_parallel(lambda chunk: chunk[1].extend(self._resolve(chunk[0])), self._kept)
+        elif store.nrows * width <= _KEPT_BYTES:
+            spans = [span for span in self._spans(range(store.nrows)) if isinstance(span, range)]
+            in_parallel(lambda span: self._kept.update({span: store.read(resolver.columns, span)}), spans)
         for span, groups in self.chunks(range(store.nrows)) if self._constant is None else ():
             self._add(span, groups)
         if store.nrows and self._spoiled == store.nrows:
@@ -99,10 +100,14 @@ class Survey:
         self.findings = self._findings() if store.nrows or not resolver.by_row else []
 
     def _spans(self, rows: Selection) -> Iterator[Selection]:
-        return (rows[k : k + self._step] for k in range(0, len(rows), self._step))
+        step = math.ceil(len(rows) / math.ceil(len(rows) / self._step)) if len(rows) else 1
+        return (rows[k : k + step] for k in range(0, len(rows), step))
 
     def _resolve(self, span: Selection) -> list[Group]:
-        return self.resolver.groups(self.resolver.store.read(self.resolver.columns, span))
+        kept = self._kept.get(span) if isinstance(span, range) else None
+        return self.resolver.groups(
+            kept.undecoded() if kept else self.resolver.store.read(self.resolver.columns, span)
+        )
 
     def groups_of(self, rows: Rows) -> list[Group]:
         """The groups of rows that are read already."""
@@ -114,8 +119,6 @@ class Survey:
         """The rows, run by run, with the groups of each run."""
         if self._constant is not None:
             yield rows, [replace(group, count=len(rows)) for group in self._constant if len(rows)]
-        elif self._kept and isinstance(rows, range) and len(rows) == self.resolver.store.nrows:
-            yield from self._kept
         else:
             yield from ((span, self._resolve(span)) for span in self._spans(rows))
 

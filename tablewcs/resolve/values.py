@@ -106,7 +106,8 @@ def stated(key: Key, source: Source, rows: Rows, notes: list[Finding]) -> Any:
     cells = rows.cells(column)
     values = cells.values.reshape(len(rows))
     if is_text(key):
-        text = np.strings.strip(values.astype(str, copy=False))
+        distinct = values[:1] if values.strides == (0,) else values
+        text = np.broadcast_to(np.strings.strip(distinct.astype(str, copy=False)), values.shape)
         return text if cells.nulls is None else np.where(cells.nulls.reshape(len(rows)), "", text)
     if not column.is_text:
         return cells.floats().reshape(len(rows))
@@ -139,15 +140,25 @@ def _card(key: Key, source: Source, notes: list[Finding]) -> Values:
     return number if isinstance(number, float) else float(number)
 
 
+def _numbered(values: Array) -> Array:
+    """A number below the length for each distinct value. Most columns have few, which need no sorting."""
+    numbers, left = np.zeros(len(values), np.int64), np.arange(len(values))
+    for k in range(4):
+        left = left[values[left] != values[left[:1]]]
+        if not len(left):
+            return numbers
+        numbers[left] = k + 1
+    return np.unique(values, return_inverse=True)[1]
+
+
 def partition(features: list[Array], count: int) -> list[Array | slice]:
     """The places of the rows that agree in every feature, group by group in order of first appearance."""
-    varying = [feature for feature in features if (feature != feature[:1]).any()]
+    varying = [feature for feature in features if feature.strides != (0,) and (feature != feature[:1]).any()]
     if not varying:
         return [slice(None)] if count else []
     code = np.zeros(count, np.int64)
     for feature in varying:
-        distinct, which = np.unique(feature, return_inverse=True)
-        code = np.unique(code * len(distinct) + which, return_inverse=True)[1]
+        code = _numbered(code * count + _numbered(feature))
     order = np.argsort(code, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(code[order])) + 1)
     return [groups[k] for k in np.argsort([group[0] for group in groups])]

@@ -1,10 +1,12 @@
 """Runs every benchmark, or those named. The exit status is 1 if any misses its minimum."""
 
+import compileall
 import sys
 
 import astropy
 import numpy as np
 
+import tablewcs
 from tablewcs.engine.blocks import thread_count
 from tests.benchmarks import commands, engine, tables
 from tests.benchmarks.measuring import MISSED
@@ -17,6 +19,8 @@ print(
     f"Python {sys.version.split()[0]}, numpy {np.__version__}, astropy {astropy.__version__}, {thread_count()} CPUs",
     flush=True,
 )
+# An installed package has its byte code, as the peers do.
+compileall.compile_dir(tablewcs.__path__[0], quiet=1)
 for name in sys.argv[1:] or BENCHMARKS:
     BENCHMARKS[name]()
 sys.exit(f"missed: {'; '.join(MISSED)}" if MISSED else 0)

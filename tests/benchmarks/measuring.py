@@ -33,8 +33,8 @@ def threads(count):
 
 
 def report(work, value, unit, *, least=None, most=None, aim=None, detail=""):
-    met = value >= least if least is not None else value <= most
-    target = f"at least {least:.3g}" if least is not None else f"at most {most:.3g}"
+    met = (least is None or value >= least) and (most is None or value <= most)
+    target = f"at least {least:.3g}" if least else f"at most {most:.3g}" if most else "no target"
     verdict = "MISSED" if not met else "ok" if aim is None else "aim met" if value >= aim else f"aim {aim}"
     MISSED.extend([] if met else [work])
     print(f"{work:52} {value:7.3g}{unit:3} {target:14} {verdict:8} {detail}", flush=True)

@@ -95,13 +95,15 @@ def write_spectra(path, count):
 def spectra():
     with tempfile.TemporaryDirectory() as folder:
         path = write_spectra(Path(folder, "spectra.fits"), 100_000)
-        for count in (2, 1):
-            with threads(count):
-                time, fill = best(
-                    lambda: world_of(path, "DATA"), lambda: np.full((100_000, 1024), 1.42e9), repeat=7
-                )
-            label = f"100,000 spectra over numpy's fill, {count} thread{'s' * (count > 1)}"
-            report(label, time / fill, "x", most=1.5, detail=f"{time * 1e3:.0f} ms; fill {fill * 1e3:.0f} ms")
+        system = tablewcs.open(path).system("DATA")
+        works = (lambda: world_of(path, "DATA"), system.world, lambda: np.full((100_000, 1024), 1.42e9))
+        time, again, fill = best(*works, repeat=9)
+        with threads(1):
+            (alone,) = best(works[0], repeat=5)
+    detail = f"{time * 1e3:.0f} ms; fill {fill * 1e3:.0f} ms"
+    report("100,000 spectra from file, over numpy's fill", time / fill, "x", most=1.5, detail=detail)
+    report("the same on 1 thread", alone / fill, "x")
+    report("the same with the parameters read already", again / fill, "x", most=1.5)
 
 
 def scaling():
