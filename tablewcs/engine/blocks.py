@@ -7,25 +7,16 @@ from __future__ import annotations
 
 import itertools
 import math
-import os
-import threading
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
-from ..errors import TableWCSError
 from .parameters import Array, Values
-
-T = TypeVar("T")
+from .threads import in_parallel
 
 # Points per block. Fewer lose the second thread's gain to the GIL, and more overflow the cache.
 BLOCK = 64_000
-
-# Each thread holds a block's intermediate results, and together they must stay under 64 MB.
-MAX_THREADS = 4
-
-_local = threading.local()
 
 # glibc returns freed memory to the system, to be faulted in again for the next block, until it has seen
 # one large allocation freed. This one is never touched, so it costs nothing.
@@ -42,51 +33,6 @@ class Task(Protocol):
     @property
     def block(self) -> int: ...
     def __call__(self, inputs: Mapping[int, Values], out: Array | None = None) -> Sequence[Values]: ...
-
-
-def thread_count() -> int:
-    """TABLEWCS_THREADS, else the CPUs that this process may use."""
-    setting = os.environ.get("TABLEWCS_THREADS", "").strip()
-    if not setting:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if not setting.isdecimal() or int(setting) < 1:
-        raise TableWCSError(f"TABLEWCS_THREADS must be a positive whole number, not {setting!r}")
-    return int(setting)
-
-
-def in_parallel(work: Callable[[T], None], items: Sequence[T]) -> None:
-    """Call `work` on each item. Work that is itself parallel runs in its caller's thread."""
-    threads = (
-        1
-        if len(items) < 2 or getattr(_local, "busy", False)
-        else min(thread_count(), len(items), MAX_THREADS)
-    )
-    if threads == 1:
-        for item in items:
-            work(item)
-        return
-    errors: list[BaseException] = []
-
-    def take_share(k: int) -> None:
-        _local.busy = True
-        try:
-            # Each thread has a run of its own, so that two never wait on the same new page.
-            for item in items[k * len(items) // threads : (k + 1) * len(items) // threads]:
-                if not errors:
-                    work(item)
-        except BaseException as error:
-            errors.append(error)
-        finally:
-            _local.busy = False
-
-    helpers = [threading.Thread(target=take_share, args=(k,)) for k in range(1, threads)]
-    for helper in helpers:
-        helper.start()
-    take_share(0)
-    for helper in helpers:
-        helper.join()
-    if errors:
-        raise errors[0]
 
 
 def varies_by_row(value: Any) -> bool:

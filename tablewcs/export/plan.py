@@ -5,11 +5,11 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple, TypeVar
 
-from ..engine.blocks import BLOCK, thread_count
+from ..engine.blocks import BLOCK
 from ..engine.parameters import Array
+from ..engine.threads import one_ahead
 from ..errors import Finding, enforce
 from ..fits.cells import Cells
 from ..fits.columns import Column
@@ -143,12 +143,4 @@ class Plan:
 
         with located(self.store.where):
             spans = list(self.store.spans(needed, most // BLOCK * BLOCK or most))
-        if len(spans) == 1 or thread_count() == 1:
-            yield from map(make, spans)
-            return
-        with ThreadPoolExecutor(1) as helper:
-            coming = helper.submit(make, spans[0])
-            for span in spans[1:]:
-                ready, coming = coming.result(), helper.submit(make, span)
-                yield ready
-            yield coming.result()
+        yield from one_ahead(make, spans)

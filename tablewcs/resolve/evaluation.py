@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..engine.blocks import BLOCK, Task, in_parallel, run
+from ..engine.blocks import BLOCK, Task, run
 from ..engine.parameters import Array, Values
+from ..engine.threads import in_parallel
 from ..engine.time import Instants
 from ..engine.transform import Transform
 from ..errors import TableWCSError, UnusableError

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.axes import Axis, is_time
-from ..engine.blocks import in_parallel, varies_by_row
+from ..engine.blocks import varies_by_row
 from ..engine.linear import linked_sets
 from ..engine.parameters import Array, Key
+from ..engine.threads import in_parallel
 from ..engine.time import Instants, scale_of, time_axis
 from ..errors import Finding, UnusableError
 from ..fits.cells import Cells
