@@ -61,6 +61,7 @@ _WARNINGS = {
     ),
     "conflicting-cards": ("Paper I, 2.1.3: a keyword has one value", "Keep only the right one."),
     "too-few-axes": ("Paper I, 2.2: WCSAXES is the highest index", "Raise it, or remove the extra keywords."),
+    "malformed-type": ("Paper I, 2.1.1: a non-linear type has the 4-3 form", "Pad it as in 'RA---TAN'."),
     "unknown-algorithm": ("Paper I, 2.1.1: an unknown algorithm is linear", "Check the code's spelling."),
     "bad-unit": ("Paper I, 4: units have a standard spelling", "Write a standard unit."),
     "frame-doubt": ("Paper II, 3.1: RADESYS and EQUINOX give the frame", "State both in the table's header."),

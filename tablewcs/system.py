@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .engine.axes import SPECTRAL_UNITS
-from .engine.conversions import FrameChange, SpectralChange
+from .engine.frame_change import FrameChange
 from .engine.frames import TARGETS
 from .engine.parameters import Array
+from .engine.spectral_change import SpectralChange
 from .errors import Finding, TableWCSError, UnusableError, enforce
 from .fits.cells import object_array
 from .fits.hdus import located
@@ -156,7 +157,8 @@ class System:
             points = [p.reshape(p.shape + (1,) * (rank - p.ndim)) for p in points]
             if (count := common_shape([p.shape for p in points] or [(1,)])[0]) not in (1, len(selection)):
                 raise TableWCSError(
-                    f"the first axis of world coordinates is the row, so its length must be 1 or {len(selection)}, "
+                    "the first axis of world coordinates is the row, "
+                    f"so its length must be 1 or {len(selection)}, "
                     f"not {count}; for the same values in every row, pass values[None]"
                 )
             return tuple(evaluation.at_points(survey, selection, points, lambda t: t.inverse_for(len(world))))

@@ -87,7 +87,7 @@ class WCS(LowLevelInterface):
         return _evaluate(tasks, pixel + (float(origin),) * (count - len(pixel)))
 
     def to_pixel(self, *world: Any, origin: int = 1) -> tuple[Any, ...]:
-        """Pixel coordinates, one array per axis. Trailing world axes may be left out if no other needs them."""
+        """Pixel coordinates, one array per axis. Trailing world axes that stand alone may be left out."""
         shift, count = _shift(origin), len(self._transform.axes)
         tasks = self._transform.inverse_for(len(world))
         return _evaluate(

@@ -157,7 +157,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="tablewcs",
         description="World coordinates for every row of a FITS table.",
-        epilog="Exit status: 0 done, 1 failed, 2 wrong usage. For a command's options: tablewcs COMMAND --help",
+        epilog=(
+            "Exit status: 0 done, 1 failed, 2 wrong usage. For a command's options: tablewcs COMMAND --help"
+        ),
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"tablewcs {VERSION}")

@@ -113,8 +113,9 @@ def check(record: Record) -> str:
 def fit(result: Fit) -> str:
     worst, unit = int(abs(result.residuals).argmax()), f" {result.unit}".rstrip()
     rms = float((result.residuals**2).mean()) ** 0.5
+    lines, rows = counted(len(result.rows), "line"), counted(len(set(result.rows.tolist())), "row")
     return (
-        f"{result.system} fitted to {counted(len(result.rows), 'line')} in {counted(len(set(result.rows.tolist())), 'row')}\n"
-        f"residuals, measured less fitted: rms {rms:.3g}{unit}; "
-        f"largest {result.residuals[worst]:.3g}{unit}, in row {result.rows[worst]:.0f} at pixel {result.pixel[worst]:g}"
+        f"{result.system} fitted to {lines} in {rows}\n"
+        f"residuals, measured less fitted: rms {rms:.3g}{unit}; largest {result.residuals[worst]:.3g}{unit}, "
+        f"in row {result.rows[worst]:.0f} at pixel {result.pixel[worst]:g}"
     )

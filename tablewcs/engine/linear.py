@@ -42,6 +42,11 @@ def matrix_name(p: Parameters) -> str:
     return "CD" if any(p.named("CD")) and not any(p.named("PC")) else "PC"
 
 
+def increment_keys(p: Parameters, i: int) -> list[Key]:
+    """The parameters that together scale intermediate coordinate i."""
+    return [key for key in p.named("CD") if key.i == i] if matrix_name(p) == "CD" else [Key("CDELT", i)]
+
+
 class LinearStep:
     """The reference pixel and the product of CDELT and PC. Axes count from 1, and indices from 0."""
 

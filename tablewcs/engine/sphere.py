@@ -112,7 +112,7 @@ class Rotation(NamedTuple):
         return latitude
 
     def _near_pole(self, east: Values, north: Values, z: Values, ahead: Values) -> tuple[Values, Values]:
-        """By series, each of the longitude's offset and the latitude that stays near the pole's; else None."""
+        """The longitude's offset and the latitude by series. Either is None if it strays too far."""
         longitude = angles.small_arctan_degrees(east / ahead) if angles.least(ahead) > 0 else None
         # The tangent of the latitude's offset from the pole's is rise / run.
         excess = hypot(ahead, east)

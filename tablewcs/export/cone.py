@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..engine.conversions import FrameChange
+from ..engine.frame_change import FrameChange
 from ..engine.frames import separation
 from ..engine.parameters import Array
 from ..errors import TableWCSError

@@ -41,7 +41,8 @@ def write_csv(out: BinaryIO, plan: Plan) -> None:
         scalars = [column.name for column in plan.sources if column.name not in arrays]
         example = shlex.join(scalars[:12]) + (" ..." if len(scalars) > 12 else "")
         raise TableWCSError(
-            f"{plan.store.where}: CSV cannot hold the array columns {', '.join(arrays)}; write another format, "
+            f"{plan.store.where}: CSV cannot hold the array columns {', '.join(arrays)}; "
+            "write another format, "
             f"or leave them out by naming the others: --columns {example}"
         )
     names = _inert(pa.array(schema.names, pa.string())).to_pylist()

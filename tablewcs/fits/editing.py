@@ -18,7 +18,7 @@ from .cells import Array, Cells
 from .columns import MAX_COLUMNS, Column, item_type
 from .encoding import NewColumn
 from .file_store import FileStore
-from .hdus import FitsFile
+from .hdus import FitsFile, located
 from .header import Header
 from .memory_store import MemoryStore
 from .store import Store
@@ -73,9 +73,8 @@ class TableEdit:
 
     def write(self, out: BinaryIO, blocks: Iterable[Block], *, sealed: bool = True) -> None:
         if len(self.slots) > MAX_COLUMNS:
-            raise TableWCSError(
-                f"{self.source.where + ': ' if self.source else ''}the table would have {len(self.slots)} columns, and FITS allows {MAX_COLUMNS}"
-            )
+            with located(self.source.where if self.source else ""):
+                raise TableWCSError(f"FITS allows {MAX_COLUMNS} columns, and this needs {len(self.slots)}")
         write_hdu(out, self._final_header, self._data(blocks), sealed=sealed)
 
     def _layout(self) -> tuple[dict[int, int], int]:

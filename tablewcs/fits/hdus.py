@@ -39,7 +39,8 @@ def located(where: str) -> Iterator[None]:
     try:
         yield
     except TableWCSError as error:
-        if not where or str(error).startswith(where.partition(", HDU")[0]):
+        path = where.partition(", HDU")[0]
+        if not where or str(error).startswith((f"{path}: ", f"{path}, HDU")):
             raise
         cause = error if isinstance(error, UnusableError) else error.__cause__
         raise TableWCSError(f"{where}: {error}") from cause

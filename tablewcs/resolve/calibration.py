@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..engine.axes import is_angle
-from ..engine.conversions import increment_keys
+from ..engine.linear import increment_keys
 from ..engine.parameters import Array, Key, Parameters
 from ..engine.transform import Transform
 from ..errors import TableWCSError, UnusableError
@@ -62,7 +62,8 @@ def fit_lines(survey: Survey, rows: Array, pixel: Array, world: Array) -> tuple[
 def _checked(rows: Array, pixel: Array, world: Array, count: int) -> Array:
     if not len(rows) == len(pixel) == len(world):
         raise TableWCSError(
-            f"each line needs a row, a pixel and a world value, but there are {len(rows)}, {len(pixel)} and {len(world)}"
+            f"each line needs a row, a pixel and a world value, but there are {len(rows)}, "
+            f"{len(pixel)} and {len(world)}"
         )
     for name, values in (("row", rows), ("pixel", pixel), ("world", world)):
         if not np.isfinite(values).all():

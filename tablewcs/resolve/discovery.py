@@ -82,7 +82,10 @@ class Discovery:
                 name = next(
                     (d.sources[key].name for key in sorted(d.own, key=lambda k: (k.name != "CTYPE", k))), ""
                 )
-                message = f"{name} gives {d.columns[0].label} an alternate {d.alt} with no primary; it is used as it is"
+                message = (
+                    f"{name} gives {d.columns[0].label} an alternate {d.alt} with no primary; "
+                    "it is used as it is"
+                )
                 self.findings.append(Finding("alternate-without-primary", name, message))
 
     def _report_primary_frame(self, primary: Header) -> None:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..engine.axes import default_unit, is_time
+from ..engine.axes import default_unit, is_angle, is_time, join_ctype
 from ..engine.parameters import Key, is_constant
+from ..engine.projections import PROJECTIONS
 from ..errors import Finding
 from ..units import UnitError, scale_between
 from . import dialects
@@ -27,6 +28,7 @@ def draft(
     )
     if lengths is not None:
         p.set_lengths(lengths)
+    _mend_hyphens(p)
     dialects.rewrite_types(p)
     for i in p.indices:
         if Key(TIME_COLUMN, i) in p:
@@ -55,6 +57,16 @@ def _axis_count(p: Draft, rank: int) -> int:
         beyond = p.spell(max(indices, key=indices.__getitem__))
         p.note("too-few-axes", key, f"= {count:g} is raised to {highest}, the axis that {beyond} describes")
     return max(highest, int(count))
+
+
+def _mend_hyphens(p: Draft) -> None:
+    """By the letter of the standard 'RA--TAN' is linear, which its writer cannot have meant."""
+    for key in p.named("CTYPE"):
+        kind, _, code = p.text(key).upper().replace("_", "-").partition("-")
+        code = code.strip("- ")
+        if is_angle(kind) and code in (*PROJECTIONS, "NCP", "GLS") and p.type_of(key.i) != (kind, code):
+            p.note("malformed-type", key, f"= {p.text(key)!r} is read as {join_ctype(kind, code)!r}")
+            p.values[key] = join_ctype(kind, code)
 
 
 def _read_as_time(p: Draft, i: int) -> None:

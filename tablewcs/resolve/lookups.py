@@ -88,7 +88,8 @@ class Lookups:
             p.fail(
                 "bad-lookup",
                 key,
-                f"names the lookup table {p.text(key)!r}, version {version}, of which the file has {len(hdus)}",
+                f"names the lookup table {p.text(key)!r}, version {version}, "
+                f"of which the file has {len(hdus)}",
             )
         return FileStore(self.file, hdus[0])
 

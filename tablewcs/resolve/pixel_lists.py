@@ -133,7 +133,10 @@ class _Letter:
                     else Key(keyword.name, i, j)
                 )
                 if key in own and key.name != "WCSNAME" and own[key].value != source.value:
-                    message = f"{source.name} = {source.value!r} is overridden by {own[key].name} = {own[key].value!r}"
+                    message = (
+                        f"{source.name} = {source.value!r} is overridden by "
+                        f"{own[key].name} = {own[key].value!r}"
+                    )
                     self.findings.append(Finding("conflicting-cards", source.name, message))
                 own[key] = chained([own.get(key), source]) or source
         definition = Definition("pixel-list", columns, self.alt, own, frozenset(own))

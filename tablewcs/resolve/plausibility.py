@@ -31,5 +31,8 @@ def doubts(group: Group, header: Header) -> Iterator[Finding]:
         and scale > 0.1
         and 720 < (high - low) * scale < 3600 * 360
     ):
-        cause = f"makes {column.label} span {(high - low) * scale:.0f} degrees; it is used as written, but may be in arcsec"
+        cause = (
+            f"makes {column.label} span {(high - low) * scale:.0f} degrees; it is used as written, "
+            "but may be in arcsec"
+        )
         yield p.finding("implausible", Key("CDELT", i), cause)

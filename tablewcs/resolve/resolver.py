@@ -177,7 +177,10 @@ class Resolver:
                 cause = f"{column.label} has pixel-list keywords, but holds no real numbers"
                 raise UnusableError(Finding("bad-value", column.name, cause))
             if cell.shape != cells[0].shape:
-                cause = f"{self.shapers[0].column.label} and {column.label} differ in shape: {cells[0].shape} and {cell.shape}"
+                cause = (
+                    f"{self.shapers[0].column.label} and {column.label} differ in shape: "
+                    f"{cells[0].shape} and {cell.shape}"
+                )
                 raise UnusableError(Finding("bad-shape", column.name, cause))
         return Cell((), ()) if has_two_parts(self.definition) else cells[0]
 

@@ -46,7 +46,7 @@ class Shaper:
         ]
 
     def cell(self, rows: Rows, features: list[Array], place: int, *, as_declared: bool = False) -> Cell:
-        """The cell of one of the rows. `as_declared` accepts a dialect's axis lengths even if it cannot hold them."""
+        """The cell of one row. `as_declared` accepts a dialect's axis lengths even if they do not fit."""
         column = self.column
         values = {c: feature[place].item() for c, feature in zip(self.columns, features, strict=True)}
         size = values[column] if column.variable else math.prod(column.shape)

@@ -87,7 +87,10 @@ def unit_factor(source: Source, unit: str, notes: list[Finding]) -> float:
                 )
             )
         return factor
-    message = f"{source.name} has the unit {source.unit!r}, which does not convert to {unit!r}, and is read as {unit!r}"
+    message = (
+        f"{source.name} has the unit {source.unit!r}, which does not convert to {unit!r}, "
+        f"and is read as {unit!r}"
+    )
     notes.append(Finding("bad-unit", source.name, message))
     return 1.0
 

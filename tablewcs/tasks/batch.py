@@ -134,7 +134,8 @@ def _check_done(conversion: Conversion, path: str) -> str:
     digest = None if kind == "csv" else _stored_digest(path, kind)
     if digest and digest != conversion.stamp(path)["digest"]:
         raise TableWCSError(
-            f"{path}: the output exists, but from another input or other options; to replace it, use --overwrite"
+            f"{path}: the output exists, but from another input or other options; to replace it, "
+            "use --overwrite"
         )
     if not digest and kind != "csv":
         return f"{path} was not written by tablewcs; to replace it, use --overwrite"

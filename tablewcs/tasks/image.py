@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..engine.conversions import increment_keys
+from ..engine.linear import increment_keys
 from ..engine.parameters import Array, Key, Parameters
 from ..engine.transform import Transform
 from ..errors import Finding, TableWCSError, UnusableError
@@ -63,7 +63,8 @@ def make_image(
                 image = _cell(chosen, row or 0)
             else:
                 raise TableWCSError(
-                    f"{chosen.name} is a {chosen.kind}: --bin and --weight are for pixel lists, and --row for vector columns"
+                    f"{chosen.name} is of the kind {chosen.kind}: --bin and --weight are for pixel lists, "
+                    "and --row for vector columns"
                 )
         with staged(target, inputs, overwrite) as out:
             if picture:
@@ -148,7 +149,8 @@ def _edges(store: Store, column: Column) -> tuple[float, float]:
         low, high = least if low is None else low, math.floor(most + 0.5) if high is None else high
     if not -1e15 < low <= high + 0.5 < 1e15:
         raise TableWCSError(
-            f"TLMIN{column.number} and TLMAX{column.number}, or the values, give no usable range: {low:g} to {high:g}"
+            f"TLMIN{column.number} and TLMAX{column.number}, or the values, give no usable range: "
+            f"{low:g} to {high:g}"
         )
     first = math.floor(low + 0.5) - 0.5
     return first, max(math.ceil(high - 0.5) + 0.5, first + 1)
@@ -167,7 +169,8 @@ def _binned(system: System, factor: float, weight: Column | None) -> Image:
     if math.prod(lengths) > MAX_PIXELS:
         enough = math.ceil(factor * (math.prod(lengths) / MAX_PIXELS) ** (1 / len(lengths)) * 1.01)
         raise TableWCSError(
-            f"an image of {size} pixels is too large: the limit is {MAX_PIXELS} pixels; use --bin {enough} or more"
+            f"an image of {size} pixels is too large: the limit is {MAX_PIXELS} pixels; "
+            f"use --bin {enough} or more"
         )
 
     data = np.zeros(math.prod(lengths), float if weight else np.int32 if store.nrows < 2**31 else np.int64)

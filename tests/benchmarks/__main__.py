@@ -16,7 +16,8 @@ BENCHMARKS = {function.__name__: function for module in (engine, tables, command
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     sys.exit(f"no benchmark {min(unknown)}; there are {', '.join(BENCHMARKS)}")
 print(
-    f"Python {sys.version.split()[0]}, numpy {np.__version__}, astropy {astropy.__version__}, {thread_count()} CPUs",
+    f"Python {sys.version.split()[0]}, numpy {np.__version__}, astropy {astropy.__version__}, "
+    f"{thread_count()} CPUs",
     flush=True,
 )
 # An installed package has its byte code, as the peers do.

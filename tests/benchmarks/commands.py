@@ -48,7 +48,10 @@ def to_parquet():
             lambda: process(*COMMAND, "convert", source, "-o", ours, "--overwrite"),
             lambda: process(sys.executable, "-c", PEER, source, theirs),
         )
-        detail = f"{time:.2f} s and {ours.stat().st_size / 1e6:.0f} MB, against {peer:.2f} s and {theirs.stat().st_size / 1e6:.0f} MB"
+        detail = (
+            f"{time:.2f} s and {ours.stat().st_size / 1e6:.0f} MB, "
+            f"against {peer:.2f} s and {theirs.stat().st_size / 1e6:.0f} MB"
+        )
     report("5 million events to Parquet, whole process", peer / time, "x", least=3, aim=5, detail=detail)
 
 

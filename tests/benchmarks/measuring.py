@@ -46,7 +46,10 @@ def process(*command):
 
 def peak_megabytes(*command):
     """The peak resident memory of a command. A small process starts it, since a child inherits the mark."""
-    script = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    script = (
+        "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); "
+        "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+    )
     out = subprocess.run(
         [sys.executable, "-c", script, *map(str, command)], check=True, capture_output=True
     ).stdout

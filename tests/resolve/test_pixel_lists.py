@@ -128,6 +128,12 @@ def test_leading_zeros_are_read_with_a_warning():
     assert (table.system("X").world()[0].tolist(), codes(table)) == ([12, 90, 190], ["leading-zero"] * 2)
 
 
+def test_a_projection_with_too_few_hyphens_is_not_linear():
+    table = memory_table(XY, sky(lon="RA--TAN", lat="DEC-TAN"))
+    assert_same_sky(table.system("X").world(), wcslib(sky_image()).wcs_pix2world(*XY.values(), 1))
+    assert codes(table) == ["malformed-type"] * 2
+
+
 def test_a_broken_system_blocks_no_other():
     table = memory_table(XY | {"PI": [1, 2, 3]}, sky() | {"TCDLT2": 0.0, "TCDLT3": 2.0})
     assert table.system("PI").world()[0].tolist() == [2, 4, 6]

@@ -14,7 +14,10 @@ def rewrite_values(p: Draft) -> None:
     if not (band and "FREQ" in axes and "COMPLEX" in axes):
         return
     if band not in p.flat:
-        cause = "counts several bands, but FREQ is that of the first: the offsets in the frequency table are not added"
+        cause = (
+            "counts several bands, but FREQ is that of the first: "
+            "the offsets in the frequency table are not added"
+        )
         p.note("band-offsets", Key("CTYPE", band), cause)
     if "RA" in axes and not any(
         np.any(p.values.get(Key("CRVAL", axes.get(kind, 0)), 0)) for kind in ("RA", "DEC")
