@@ -62,7 +62,9 @@ def test_installed_outside_the_checkout(tmp_path, route):
         shutil.copy(ROOT / name, source)
 
     def call(*command, **options):
-        return subprocess.run(command, check=True, capture_output=True, text=True, **{"cwd": tmp_path} | options)
+        return subprocess.run(
+            command, check=True, capture_output=True, text=True, **{"cwd": tmp_path} | options
+        )
 
     def pip(*arguments):
         call(sys.executable, "-m", "pip", *arguments, "--no-deps", "--no-index", "--no-build-isolation")
@@ -70,13 +72,24 @@ def test_installed_outside_the_checkout(tmp_path, route):
     if route == "wheel":
         pip("wheel", source, "--wheel-dir", tmp_path)
     else:
-        identity = ["-c", "user.name=tablewcs", "-c", "user.email=tablewcs@example.org", "-c", "commit.gpgsign=false"]
+        identity = [
+            "-c",
+            "user.name=tablewcs",
+            "-c",
+            "user.email=tablewcs@example.org",
+            "-c",
+            "commit.gpgsign=false",
+        ]
         for step in (["init"], ["add", "."], [*identity, "commit", "-m", "Source"]):
             call("git", *step, cwd=source)
     pip("install", next(tmp_path.glob("*.whl"), f"git+{source.as_uri()}"), "--target", site)
     shutil.rmtree(source)
 
     environment = os.environ | {"PYTHONPATH": str(site), "PYTHONVERBOSE": "1"}
-    log = call(site / "bin" / "tablewcs", "convert", FIXTURES / "events.fits", "-o", "out.parquet", env=environment).stderr
+    log = call(
+        site / "bin" / "tablewcs", "convert", FIXTURES / "events.fits", "-o", "out.parquet", env=environment
+    ).stderr
     assert str(site / "tablewcs" / "table.py") in log and str(ROOT / "tablewcs") + os.sep not in log
-    assert "RA" in pq.read_schema(tmp_path / "out.parquet").names and (site / "tablewcs" / "py.typed").exists()
+    assert (
+        "RA" in pq.read_schema(tmp_path / "out.parquet").names and (site / "tablewcs" / "py.typed").exists()
+    )
