@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -189,7 +189,11 @@ class System:
         `kind` is FREQ, ENER, WAVN, AFRQ, VRAD, WAVE, VOPT, ZOPT, AWAV, VELO or BETA. `frame` is a SPECSYS
         value whose velocity the file gives. `rest` is a rest frequency in Hz to use in place of each row's.
         """
-        return self._derived(self._resolver.changed(conversion=spectral_change(kind, unit, frame, rest)))
+        change = spectral_change(kind, unit, frame, rest)
+        axes = {(a.type, a.unit) for v in self._usable().variants for a in v.axes if a.type in SPECTRAL_UNITS}
+        if unit is None and len(axes) > 1:
+            change = replace(change, unit=SPECTRAL_UNITS[change.kind])
+        return self._derived(self._resolver.changed(conversion=change))
 
     def celestial(self, frame: str) -> System:
         """This system with its celestial pair in "ICRS", "FK5" (J2000), "FK4" (B1950) or "GALACTIC"."""
@@ -221,12 +225,17 @@ class System:
 
     def _selection(self, rows: Any) -> Selection:
         count = self._store.nrows
-        if rows is None or isinstance(rows, slice):
-            chosen = range(count)[rows or slice(None)]
-            return chosen if chosen.step == 1 else np.asarray(chosen, int)
-        indices = np.atleast_1d(rows)
+        try:
+            if rows is None or isinstance(rows, slice):
+                chosen = range(count)[rows or slice(None)]
+                return chosen if chosen.step == 1 else np.asarray(chosen, int)
+            indices = np.atleast_1d(rows)
+        except (TypeError, ValueError) as error:
+            raise TableWCSError(f"cannot select the rows {rows!r:.60}: {error}") from None
+        if hasattr(indices, "mask"):
+            indices = np.ma.filled(indices, False) if indices.dtype == bool else np.ma.compressed(indices)
         if indices.dtype == bool and indices.shape == (count,):
-            return np.flatnonzero(np.ma.filled(indices, False) if hasattr(indices, "mask") else indices)
+            return np.flatnonzero(indices)
         if indices.ndim > 1 or (indices.size and indices.dtype.kind not in "iu"):
             raise TableWCSError(f"rows must be a slice, whole numbers, or a mask of length {count}")
         if (outside := (indices < -count) | (indices >= count)).any():
@@ -249,7 +258,7 @@ def spectral_change(kind: str, unit: str | None, frame: str | None, rest: float 
         scale_between(unit := str(unit), SPECTRAL_UNITS[name])
     if rest is not None and not (isinstance(rest, int | float | np.number) and 0 < rest < math.inf):
         raise TableWCSError(f"the rest frequency must be a positive number of Hz, not {rest!r}")
-    frame = frame and FRAMES.get(frame.upper(), frame.upper())
+    frame = frame and FRAMES.get(str(frame).upper(), str(frame).upper())
     return SpectralChange(name, unit, frame, rest and float(rest))
 
 

@@ -64,7 +64,7 @@ class Table:
 
     def system(self, key: str | int, alt: str = "") -> System:
         """A system by its name, or by the name or number (from 1) of a column that it covers."""
-        alt, wanted = alt.strip().upper(), str(key).strip().upper()
+        alt, wanted = (alt or "").strip().upper(), str(key).strip().upper()
         lettered = [system for system in self._systems if system.alt == alt]
         for found in (
             [s for s in lettered if s.name == key],
@@ -132,7 +132,7 @@ class Table:
         if systems is None:
             return [system for system in self._systems if not system.alt]
         found = []
-        for item in [systems] if isinstance(systems, str) else systems:
+        for item in [systems] if isinstance(systems, str | System) else systems:
             whole = not isinstance(item, str) or any(
                 s._definition.label.upper() == item.upper() for s in self._systems
             )
@@ -167,7 +167,8 @@ class Table:
 
     def __repr__(self) -> str:
         systems = f"systems {_listed(self._systems)}" if self._systems else "no systems"
-        return f"<Table {self._store.where or 'in memory'}: {len(self)} rows, {len(self.columns)} columns, {systems}>"
+        size = f"{len(self)} rows, {len(self.columns)} columns"
+        return f"<Table {self._store.where or 'in memory'}: {size}, {systems}>"
 
 
 def _listed(systems: Sequence[System]) -> str:
@@ -204,7 +205,7 @@ def open(path: str | os.PathLike[str], hdu: int | str | None = None, *, strict: 
 
     `hdu` is a number or a name. With `strict`, warnings and errors among the findings are raised.
     """
-    name, selector = split_selector(os.fspath(path))
+    name, selector = split_selector(os.fsdecode(path))
     file = FitsFile(name)
     try:
         return Table(choose_table(file, selector if hdu is None else hdu), strict)

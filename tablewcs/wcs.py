@@ -40,7 +40,7 @@ class WCS(LowLevelInterface):
         fits = None if file is None else FitsFile(os.fspath(file))
         try:
             with located(fits.path if fits else ""):
-                return cls(image_transform(Header.of(header), alt.strip().upper(), fits))
+                return cls(image_transform(Header.of(header), (alt or "").strip().upper(), fits))
         finally:
             if fits:
                 fits.stream.close()

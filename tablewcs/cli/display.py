@@ -89,7 +89,8 @@ def _form(form: Record) -> str:
         axes.append(" ".join(filter(None, parts)))
     facts = (
         form["frame"]
-        and f"frame {form['frame']}" + (f", equinox {form['equinox']:g}" if form["equinox"] else ""),
+        and f"frame {form['frame']}"
+        + (f", equinox {form['equinox']}".removesuffix(".0") if form["equinox"] else ""),
         form["rest_frame"] and f"rest frame {form['rest_frame']}",
         form["time_scale"] and f"MJD in {form['time_scale']}",
     )

@@ -18,7 +18,7 @@ import numpy as np
 from ..units import parse_unit
 from .axes import is_time, time_scale
 from .blocks import BLOCK
-from .parameters import Array, Key, Parameters, Values
+from .parameters import Array, Key, Parameters, Values, choose
 from .steps import Forward
 from .transform import Transform
 
@@ -140,7 +140,7 @@ class Instants(NamedTuple):
     days: Fraction
     day: Values
     fraction: Values
-    leaps: bool
+    leaps: Values  # whether the sum is TAI, to be given as UTC
     writes: tuple[int, ...] = (0, 1)
     block: int = BLOCK
 
@@ -154,7 +154,10 @@ class Instants(NamedTuple):
             whole, rest = _split(part, self.days)
             day, fraction = day + whole, fraction + rest
         day, fraction = _carried(day, fraction)
-        return _utc_of_tai(day, fraction) if self.leaps else (day, fraction)
+        if not np.any(self.leaps):
+            return day, fraction
+        utc = _utc_of_tai(day, fraction)
+        return [choose(self.leaps, new, old) for new, old in zip(utc, (day, fraction), strict=True)]
 
 
 def instants(transform: Transform, parts: int = 0, scale: float = 1.0, zero: float = 0.0) -> Instants:
@@ -198,12 +201,12 @@ def instants(transform: Transform, parts: int = 0, scale: float = 1.0, zero: flo
     if name == "UTC" and not p.text(Key("TIMESYS")) and transform.axes[i - 1].type == "TIME":
         p.note("assumed", Key("TIMESYS"), "is missing, so the time scale is UTC")
     day, fraction = _carried(*_total(reference))
-    leaps = name in ("UTC", "GMT") and not np.any(day < _FIRST_WHOLE_LEAP)
-    if leaps:
+    leaps: Values = day >= _FIRST_WHOLE_LEAP if name in ("UTC", "GMT") else False
+    if np.any(leaps):
         import erfa
 
-        fraction = erfa.ufunc.utctai(day + 2400000.5, fraction)[1]
-    elif name == "UTC":
+        fraction = choose(leaps, erfa.ufunc.utctai(day + 2400000.5, fraction)[1], fraction)
+    if name == "UTC" and np.any(day < _FIRST_WHOLE_LEAP):
         p.note("assumed", Key("MJDREF"), "is before 1972, so UTC days are counted with no leap seconds")
     whole, rest = _total(offsets)
     return Instants(step, place, days, day + whole, fraction + rest, leaps)

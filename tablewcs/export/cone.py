@@ -13,7 +13,7 @@ from ..engine.parameters import Array
 from ..errors import TableWCSError
 from ..fits.store import Rows
 from ..resolve.evaluation import group_values
-from ..resolve.survey import Survey
+from ..resolve.survey import MIXED, Survey
 
 
 def checked_cone(cone: Sequence[float]) -> tuple[float, float, float]:
@@ -40,7 +40,8 @@ class Cone:
         ra, dec, self.radius = checked_cone(cone)
         self.centre, self.survey = (ra, dec), survey
         skies = {(v.longitude_type, v.frame, v.equinox) for v in self.survey.variants}
-        if len(skies) > 1 or self.survey.variants[0].longitude_type != "RA":
+        first = survey.variants[0]
+        if len(skies) > 1 or first.longitude_type != "RA" or first.equinox == MIXED:
             self.survey = Survey(self.survey.resolver.changed(conversion=FrameChange("ICRS")))
             self.survey.require_usable()
 

@@ -12,11 +12,12 @@ from ..errors import Finding
 from ..fits import editing
 from ..fits.encoding import NewColumn
 from ..fits.file_store import FileRows, FileStore
-from ..fits.hdus import FitsFile
+from ..fits.hdus import FitsFile, located
 from ..fits.writing import copy_hdu
 from ..resolve.definition import TARGET
 from ..resolve.resolver import Resolver
 from ..version import FORMAT_VERSION
+from .grouping import keep_grouping
 from .plan import Block, Plan
 from .world_columns import WorldColumn
 
@@ -74,6 +75,8 @@ def _write_table(out: BinaryIO, plan: Plan, digest: str) -> None:
             edit.header.set(f"TMATX{definition.columns[0].number}", True)
     slots = [edit.add(_new_column(column)) for column in plan.world]
     edit.keep([*(column.number for column in plan.sources), *slots])
+    with located(store.where):
+        keep_grouping(edit, plan.discovery.definitions)
 
     def prepare(block: Block) -> editing.Block:
         assert isinstance(block.rows, FileRows)

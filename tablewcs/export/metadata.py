@@ -11,6 +11,7 @@ import numpy as np
 from ..fits.cards import CARD
 from ..fits.header import Header
 from ..interop import PHYSICAL_TYPES
+from ..resolve.survey import MIXED
 from ..units import UnitError, parse_unit, standard_spelling
 from ..version import FORMAT_VERSION, VERSION
 
@@ -32,7 +33,7 @@ _VO_TYPES = {
     "c16": "double",
 }
 _VO_FRAMES = {"ICRS": "ICRS", "FK5": "eq_FK5", "FK4": "eq_FK4", "GALACTIC": "galactic"}
-_VO_SCALES = {"TDT": "TT", "ET": "TT", "IAT": "TAI", "GMT": "UTC", "UT1": "UT", "mixed": "UNKNOWN"}
+_VO_SCALES = {"TDT": "TT", "ET": "TT", "IAT": "TAI", "GMT": "UTC", "UT1": "UT", MIXED: "UNKNOWN"}
 
 
 class Described(NamedTuple):
@@ -115,7 +116,7 @@ def _reference(record: dict[str, Any]) -> tuple[str, dict[str, str]] | None:
             "refposition": "UNKNOWN",
         }
     frame, equinox = record.get("frame"), record.get("equinox")
-    if frame not in _VO_FRAMES or equinox == "mixed" or record["type"] in ("ELON", "ELAT", "HLON", "HLAT"):
+    if frame not in _VO_FRAMES or equinox == MIXED or record["type"] in ("ELON", "ELAT", "HLON", "HLAT"):
         return None
     return "COOSYS", {
         "system": _VO_FRAMES[frame],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,14 +17,15 @@ from ..fits.checksum import has_checksum
 from ..fits.encoding import NewColumn
 from ..fits.hdus import located
 from ..fits.store import Store
-from ..keywords import decode_keyword
+from ..keywords import decode_keyword, decode_padded
 from ..resolve.definition import Definition, card_type
-from ..resolve.discovery import Discovery
+from ..resolve.discovery import HEADER_WIDE, Discovery
 from ..resolve.restating import restated_definitions
 from ..resolve.sources import Source
 from ..resolve.survey import Survey
 from ..resolve.values import stated
 from .fits_tables import write_file
+from .grouping import keep_grouping
 from .staging import staged
 
 _NAME_LENGTH = 8
@@ -37,6 +39,7 @@ def write_systems(
         for definition in _definitions(store, surveys):
             writer.encode(definition)
         writer.drop_spare_columns()
+        keep_grouping(writer.edit, discovery.definitions)
     source = writer.source
     with staged(path, [store.file.path] if store.file else [], overwrite) as out:
         tables = {
@@ -88,11 +91,15 @@ class _Writer:
 
     def encode(self, definition: Definition) -> None:
         original = self.originals[definition.identity]
+        # In a dialect, the header-wide keywords are the system's own, unless another would feel a change.
+        others = (d for d in self.originals.values() if (d.form, d.alt) != ("image", definition.alt))
+        owns_header = definition.form == "image" and all(other.is_time for other in others)
+        in_table_form = definition if definition.form != "image" else replace(definition, form="vector")
         keys = definition.own - self._encode_arrays(definition) if self.store.nrows else ()
         for key in sorted(keys):
-            if key.name != "PV_X" and (name := definition.standard_name(key)):
-                # In a dialect the header-wide keywords are the system's too.
-                old = original.sources.get(key) if key in original.own or definition.form == "image" else None
+            private = key in original.own or owns_header or key.name not in HEADER_WIDE
+            if key.name != "PV_X" and (name := (definition if private else in_table_form).standard_name(key)):
+                old = original.sources.get(key) if private else None
                 self._encode(definition, key, old.name if old and decode_keyword(old.name) else name, old)
 
     def _encode(self, definition: Definition, key: Key, name: str, old: Source | None) -> None:
@@ -118,15 +125,22 @@ class _Writer:
             and len(name) <= _NAME_LENGTH
             and not (column and definition.form == "image")
         ):
-            self.edit.header.remove(
-                *(link.name for link in (old.chain() if old else ()) if link.name != name.upper())
-            )
+            self._remove_cards(old, sparing=name.upper())
             self.edit.header.set(name.upper(), np.ravel(values)[0].item())
             self.spare.update([column.number] if column else [])
         elif column is None:
-            self.edit.header.remove(*(link.name for link in (old.chain() if old else ())))
+            self._remove_cards(old)
             unit = definition.card_text(Key("CUNIT", key.i)) if key.name in ("CRVAL", "CDELT", "CD") else ""
             self._set_column(None, name, values, source.unit or unit)
+
+    def _remove_cards(self, old: Source | None, sparing: str = "") -> None:
+        """Remove every spelling of a keyword, but not the header-wide ones on which it falls back."""
+        meanings = {
+            link.name: decode_keyword(link.name) or decode_padded(link.name)
+            for link in (old.chain() if old else ())
+        }
+        same = [name for name, meaning in meanings.items() if old and meaning == meanings[old.name]]
+        self.edit.header.remove(*(name for name in same if name != sparing))
 
     def _set_column(self, slot: int | None, name: str, values: Any, unit: str = "") -> None:
         cells = Cells(np.broadcast_to(values, (self.store.nrows, *np.shape(values)[1:])))

@@ -16,7 +16,7 @@ from ..fits.cells import Cells, ranges
 from ..fits.store import Rows
 from ..resolve.evaluation import group_values
 from ..resolve.resolver import Group
-from ..resolve.survey import ROW, Survey, Variant
+from ..resolve.survey import MIXED, ROW, Survey, Variant
 from ..units import UnitError, scale_between
 
 MJD = "MJD"
@@ -38,8 +38,16 @@ class WorldColumn:
     places: dict[Variant, int] = field(default_factory=dict)
     is_mjd: bool = False
 
+    def place_in(self, variant: Variant) -> int | None:
+        """Only the axes and the time scale decide. The rest of a variant "
+        "depends on the rows that it covers."""
+        alike = (
+            k for v, k in self.places.items() if (v.axes, v.time_scale) == (variant.axes, variant.time_scale)
+        )
+        return next(alike, None)
+
     def _common(self, values: list[Any]) -> Any:
-        return values[0] if len(set(values)) == 1 else "mixed"
+        return values[0] if len(set(values)) == 1 else MIXED
 
     def record(self) -> dict[str, Any]:
         """What the column holds, for the output's metadata."""
@@ -64,12 +72,10 @@ class WorldColumn:
         return record.get("frame") or record.get("time_scale") or record.get("rest_frame", "")
 
     def doubts(self) -> Iterator[Finding]:
-        for name in (name for name, value in self.record().items() if value == "mixed" and name != "equinox"):
-            advice = {"frame": "; --frame makes it one", "rest_frame": "; --rest-frame makes it one"}.get(
-                name, ""
-            )
-            message = f"the {name.replace('_', ' ')} of {self.name} changes from row to row{advice}"
-            yield Finding("mixed-frames", self.name, message)
+        for name in [name for name, value in self.record().items() if value == MIXED][:1]:
+            option = {"frame": "--frame", "equinox": "--frame", "rest_frame": "--rest-frame"}.get(name)
+            message = f"the {name.replace('_', ' ')} of {self.name} changes from row to row"
+            yield Finding("mixed-frames", self.name, message + (f"; {option} makes it one" if option else ""))
 
 
 def _convertible(have: str, want: str) -> bool:
@@ -143,7 +149,7 @@ def evaluate(columns: list[WorldColumn], rows: Rows) -> list[Cells]:
         variant = survey.variant_of(group)
         world = group_values(survey, group, rows) if not all(column.is_mjd for column in columns) else []
         for column, found in zip(columns, parts, strict=True):
-            if (k := column.places.get(variant)) is None:
+            if (k := column.place_in(variant)) is None:
                 continue
             if column.is_mjd:
                 found.append((group, np.add(*group_values(survey, group, rows, mjd=True))))

@@ -72,10 +72,7 @@ class TableEdit:
         self.slots = {slot: self.slots[slot] for slot in slots}
 
     def write(self, out: BinaryIO, blocks: Iterable[Block], *, sealed: bool = True) -> None:
-        if len(self.slots) > MAX_COLUMNS:
-            with located(self.source.where if self.source else ""):
-                raise TableWCSError(f"FITS allows {MAX_COLUMNS} columns, and this needs {len(self.slots)}")
-        write_hdu(out, self._final_header, self._data(blocks), sealed=sealed)
+        write_hdu(out, self.final_header, self._data(blocks), sealed=sealed)
 
     def _layout(self) -> tuple[dict[int, int], int]:
         """Each slot's offset in a row, and the row's width."""
@@ -114,7 +111,11 @@ class TableEdit:
             heap.seek(0)
             yield from iter(lambda: heap.read(4 << 20), b"")
 
-    def _final_header(self) -> Header:
+    def final_header(self) -> Header:
+        """The header with the columns' final numbers, and the sizes of what is written so far."""
+        if len(self.slots) > MAX_COLUMNS:
+            with located(self.source.where if self.source else ""):
+                raise TableWCSError(f"FITS allows {MAX_COLUMNS} columns, and this needs {len(self.slots)}")
         numbers = {slot: n for n, slot in enumerate(self.slots, 1)}
         offsets, width = self._layout()
         header = Header(filter(None, (self._renumbered(card, numbers) for card in self.header.cards)))

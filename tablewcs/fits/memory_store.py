@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ..errors import Finding, TableWCSError
 from ..keywords import decode_keyword
-from .cells import Array, Cells, join_cells
+from .cells import Array, Cells
 from .columns import MAX_COLUMNS, Column, binary_format, described
-from .decoding import decode_text
 from .encoding import code_for
+from .foreign import cell_dims, named_columns, to_cells
 from .header import Header
 from .store import Rows, Selection, Store
 
@@ -24,11 +22,19 @@ class MemoryStore(Store):
     """TTYPEn numbers the data's columns. Those that the header does not name fill the free numbers."""
 
     def __init__(self, header: Header, data: Any) -> None:
-        given = {} if data is None else {name: _cells(name, values) for name, values in _named(data)}
+        foreign = {} if data is None else named_columns(data)
+        given = {name: to_cells(name, values) for name, values in foreign.items()}
         counts = {len(c.values if c.lengths is None else c.lengths) for c in given.values()}
         if len(counts) > 1:
             raise TableWCSError(f"the columns of the data differ in length: {sorted(counts)}")
         names = _names(header, list(given))
+        taken = [name.upper() for name in names]
+        for name, values in foreign.items():
+            # Cells of variable length are held flat, so their shapes go into a TDIM column.
+            tdim = f"TDIM{taken.index(name.upper()) + 1}"
+            if tdim not in taken and tdim not in header and (dims := cell_dims(name, values)):
+                given[tdim] = dims
+                names.append(tdim)
         upper = {name.upper(): cells for name, cells in given.items()}
         findings: list[Finding] = []
         columns, self.data = [], dict[int, Cells]()
@@ -67,16 +73,6 @@ class MemoryRows(Rows):
         return lengths[self._index]
 
 
-def _named(data: Any) -> list[tuple[str, Any]]:
-    if isinstance(data, Mapping):
-        return [(str(name), values) for name, values in data.items()]
-    names = getattr(data, "column_names", None) or getattr(getattr(data, "dtype", None), "names", None)
-    if names is None:
-        kinds = "a structured array, a mapping of arrays or an Arrow table"
-        raise TableWCSError(f"the data must be {kinds}, not {type(data).__name__}")
-    return [(name, data[name]) for name in names]
-
-
 def _names(header: Header, given: list[str]) -> list[str]:
     numbered = {
         int(m[1]): header.text(m[0])
@@ -112,62 +108,3 @@ def _format_of(n: int, cells: Cells) -> Column:
     size = math.prod(cells.values.shape[1:])
     repeat = size * (cells.values.itemsize // 4 if code == "A" else 1)
     return Column(n, "", code, repeat, width=size * cells.values.itemsize)
-
-
-def _cells(name: str, values: Any) -> Cells:
-    if type(values).__module__.startswith("pyarrow"):
-        return _arrow_cells(name, values)
-    try:
-        array = np.asanyarray(values)
-    except ValueError:
-        array = np.fromiter(values, object)
-    if array.ndim == 0:
-        raise TableWCSError(f"column {name} of the data is one value, not one for each row")
-    if array.dtype == object:
-        items = array.tolist()
-        if array.ndim == 1 and any(np.ndim(item) for item in items):
-            parts = [_cells(name, np.ravel(item)) for item in items]
-            filled = [part for part in parts if len(part.values)] or parts
-            return join_cells(filled)._replace(lengths=np.array([len(part.values) for part in parts]))
-        array = np.array(items)
-    nulls = np.ma.getmaskarray(array) if np.ma.is_masked(array) else None
-    array = np.asarray(np.ma.getdata(array))
-    if array.dtype.kind == "S":
-        array = decode_text(np.ascontiguousarray(array)[..., None].view(np.uint8))
-    elif array.dtype.kind == "U":
-        array = np.strings.rstrip(array, " ")
-    elif array.dtype.kind not in "biufc":
-        raise TableWCSError(f"column {name} of the data has the type {array.dtype}, which FITS cannot hold")
-    array = array.astype(array.dtype.newbyteorder("="), copy=False)
-    if nulls is not None and array.dtype.kind in "fcU":
-        array = np.where(nulls, "" if array.dtype.kind == "U" else np.nan, array)
-    return Cells(array, nulls)
-
-
-def _arrow_cells(name: str, array: Any) -> Cells:
-    import pyarrow as pa
-
-    array = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
-    array = array.storage if isinstance(array, pa.ExtensionArray) else array
-    kind = array.type
-    if pa.types.is_dictionary(kind):
-        return _arrow_cells(name, array.dictionary_decode())
-    if pa.types.is_nested(kind) and hasattr(kind, "value_type"):
-        inner = _arrow_cells(name, array.flatten())
-        if pa.types.is_fixed_size_list(kind) and not array.null_count and inner.lengths is None:
-            shape = (len(array), kind.list_size, *inner.values.shape[1:])
-            return Cells(
-                inner.values.reshape(shape), None if inner.nulls is None else inner.nulls.reshape(shape)
-            )
-        if inner.lengths is not None or inner.values.ndim > 1:
-            raise TableWCSError(
-                f"column {name} of the data has nested lists of variable length: flatten its cells"
-            )
-        return inner._replace(lengths=np.asarray(array.value_lengths().fill_null(0)).astype(np.int64))
-    if not array.null_count:
-        return _cells(name, array.to_numpy(zero_copy_only=False))
-    filler = (
-        0 if pa.types.is_integer(kind) or pa.types.is_floating(kind) else False if kind == pa.bool_() else ""
-    )
-    filled = _cells(name, array.fill_null(filler).to_numpy(zero_copy_only=False)).values
-    return _cells(name, np.ma.MaskedArray(filled, array.is_null().to_numpy(zero_copy_only=False)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ..engine.axes import is_latitude, latitudes_for
+from ..engine.axes import is_angle, is_latitude, latitudes_for
 from ..engine.linear import linked_sets
 from ..engine.parameters import Key
 from ..errors import Finding
@@ -89,6 +89,12 @@ class _Letter:
             twins += [name.replace("X", "Y")] if len(twins) > 1 else []
             if name in free and (twin := next((twin for twin in twins if twin in free), None)):
                 links.append((free.pop(name), free.pop(twin)))
+        # Where the type is a column, it may be a longitude or a latitude in any row.
+        by_row = {n for n in alone() if (source := self.source(n, "CTYPE")) and source.varies}
+        open_ended = [n for n in alone() if n in by_row or is_angle(self.type_of(n))]
+        links += [
+            pair for pair in zip(open_ended[::2], open_ended[1::2], strict=False) if by_row.intersection(pair)
+        ]
         return linked_sets(self.members, links)
 
     def _celestial_pairs(self, groups: list[list[int]]) -> list[tuple[int, int]]:
@@ -132,11 +138,8 @@ class _Letter:
                     if keyword.form == "column" or keyword.name == "WCSNAME"
                     else Key(keyword.name, i, j)
                 )
-                if key in own and key.name != "WCSNAME" and own[key].value != source.value:
-                    message = (
-                        f"{source.name} = {source.value!r} is overridden by "
-                        f"{own[key].name} = {own[key].value!r}"
-                    )
+                if key in own and key.name != "WCSNAME" and (source.varies or own[key].value != source.value):
+                    message = f"{source.name} is overridden by {own[key].name}, of the same system"
                     self.findings.append(Finding("conflicting-cards", source.name, message))
                 own[key] = chained([own.get(key), source]) or source
         definition = Definition("pixel-list", columns, self.alt, own, frozenset(own))

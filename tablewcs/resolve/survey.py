@@ -25,7 +25,9 @@ from .resolver import Group, Resolver
 
 ROW = -1  # among the cell's axes on which a world axis depends, the row
 
-_MIXED = "world() gives each row in its own unit, and a converted column has the first row's"
+MIXED = "mixed"
+
+_MIXED_UNITS = "world() gives each row in its own unit, and a converted column has the first row's"
 _CHUNK_ROWS = 32_000
 _KEPT_BYTES = 32 << 20  # parameter columns up to this size are read only once
 
@@ -38,7 +40,7 @@ class Variant(NamedTuple):
     pair: tuple[int, ...]
     longitude_type: str
     frame: str | None
-    equinox: float | None
+    equinox: float | str | None  # MIXED where it varies
     rest_frame: str
     time_scale: str  # blank unless there is an MJD
     changes_nothing: bool
@@ -84,7 +86,7 @@ class Survey:
         self._kept: dict[range, Rows] = {}
         self._constant: list[Group] | None = None
         width = store.row_bytes(resolver.columns)
-        self._step = max(1, min(_CHUNK_ROWS, BLOCK_BYTES // (width + 1)))
+        self._step = max(2, min(_CHUNK_ROWS, BLOCK_BYTES // (width + 1)))
 
         if not resolver.by_row or not store.nrows:
             groups = self._constant = resolver.groups(NoRows())
@@ -178,7 +180,7 @@ class Survey:
             tuple(i - 1 for i in transform.pair or ()),
             transform.sky.longitude_type,
             transform.sky.frame,
-            float(np.max(equinox)) if equinox is not None and np.ptp(equinox) == 0 else None,
+            None if equinox is None else MIXED if np.ptp(equinox) else float(np.max(equinox)),
             transform.rest_frame,
             scale_of(transform, i) if timed and i else "",
             all(step.changes_nothing for step in transform.steps),
@@ -249,5 +251,7 @@ class Survey:
             if len(units) > len(dict(units)):
                 name = self.resolver.definition.spell(Key("CUNIT", i + 1))
                 listed = ", ".join(sorted({repr(unit) for _, unit in units}))
-                findings.append(Finding("mixed-units", name, f"{name} varies by row ({listed}); {_MIXED}"))
+                findings.append(
+                    Finding("mixed-units", name, f"{name} varies by row ({listed}); {_MIXED_UNITS}")
+                )
         return findings

@@ -164,10 +164,11 @@ def _binned(system: System, factor: float, weight: Column | None) -> Image:
     if weight and not weight.is_real:
         raise TableWCSError(f"the weight, {weight.label}, holds no real numbers")
     edges = [_edges(store, column) for column in columns]
-    lengths = [math.ceil((high - low) / factor - 1e-9) for low, high in edges]
+    lengths = [max(math.ceil(min((high - low) / factor, 1e18) - 1e-9), 1) for low, high in edges]
     size = " x ".join(map(str, lengths))
     if math.prod(lengths) > MAX_PIXELS:
-        enough = math.ceil(factor * (math.prod(lengths) / MAX_PIXELS) ** (1 / len(lengths)) * 1.01)
+        area = math.prod(high - low for low, high in edges)
+        enough = math.ceil((area / MAX_PIXELS) ** (1 / len(lengths)) * 1.01)
         raise TableWCSError(
             f"an image of {size} pixels is too large: the limit is {MAX_PIXELS} pixels; "
             f"use --bin {enough} or more"

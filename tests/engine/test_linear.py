@@ -191,3 +191,11 @@ def test_results_do_not_depend_on_the_threads(monkeypatch, vectorised, code):
         monkeypatch.setenv("TABLEWCS_THREADS", threads)
         results.append(np.array(wcs.to_world(x, y)).tobytes())
     assert results[0] == results[1] == results[2]
+
+
+def test_unofficial_keywords_are_not_passed_over():
+    header = sky_image("RA---SIN", "DEC--SIN", cdelt=0.1) | {"PROJP1": 0.2}
+    assert_same_sky(WCS.from_header(header).to_world(*PIXELS), wcslib(header).wcs_pix2world(*PIXELS, 1))
+    assert codes(WCS.from_header(sky_image() | {"A_ORDER": 2})) == ["implausible"]
+    with pytest.raises(TableWCSError, match="CPDIS1"):
+        WCS.from_header(sky_image() | {"CPDIS1": "Lookup"})

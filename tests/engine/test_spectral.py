@@ -179,3 +179,10 @@ def test_a_row_without_a_rest_frequency_is_nan():
     converted = spectra({}, RFRQ1=[REST, 0.0]).spectral("VRAD")
     assert np.isfinite(converted.world()[0]).all(axis=1).tolist() == [True, False]
     assert [finding.rows for finding in converted.findings if finding.code == "bad-rows"] == [1]
+
+
+def test_rows_of_different_types_come_in_one_unit():
+    system = spectra(
+        {"1CDLT1": 1.0}, **{"1CTYP1": ["FREQ", "WAVE"], "1CUNI1": ["GHz", "cm"], "1CRVL1": [1.4, 20.0]}
+    )
+    np.testing.assert_allclose(system.spectral("FREQ").world()[0][:, 0], [1.4e9, C / 0.2])

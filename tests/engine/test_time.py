@@ -151,3 +151,8 @@ def test_without_an_mjd_the_times_still_evaluate(cards, message):
     assert codes(system)
     with pytest.raises(TableWCSError, match=message):
         system.mjd()
+
+
+def test_each_row_counts_leap_seconds_by_its_own_reference():
+    system = times({"TIMESYS": "UTC"}, [1e8, 1e8], MJDREF=[41000.0, 57000.0])
+    assert_mjd(system, [41000 + Fraction(10**8, 86400), 57000 + Fraction(10**8 - 2, 86400)])

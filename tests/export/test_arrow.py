@@ -237,3 +237,12 @@ def test_choosing_columns():
     assert table.to_arrow(columns=["PI", "DEC"]).column_names == ["PI", "DEC"]
     with pytest.raises(TableWCSError, match="no column 'PHA'; the columns are TIME"):
         table.to_arrow(columns=["PHA"])
+
+
+def test_world_columns_do_not_depend_on_the_blocks(monkeypatch):
+    columns = {"IMAGE": np.zeros((4, 2, 2)), "12PC1": [0, 0, 0.5, 0], "EQUI1": [1990.0, 1990, 2000, 2020]}
+    table = memory_table(columns, {"1CTYP1": "RA", "2CTYP1": "DEC", "1CRVL1": 5.0})
+    whole = table.to_arrow()
+    monkeypatch.setattr(plan, "_MOST_ROWS", 1)
+    assert table.to_arrow().equals(whole) and whole["RA"].to_pylist()[1:3] == [[6, 7, 6, 7], [6.5, 7.5, 7, 8]]
+    assert whole.field("RA").metadata[b"equinox"] == b"mixed"

@@ -112,3 +112,14 @@ def test_the_only_array_stays_the_matrix(tmp_path):
     )
     tablewcs.convert(path, tmp_path / "out.fits")
     assert tablewcs.open(tmp_path / "out.fits").system("Y").world()[0].tolist() == [[6, 7]]
+
+
+def test_a_new_order_keeps_the_pairs(tmp_path):
+    path = write_table(
+        tmp_path / "t.fits", dict.fromkeys("ABPQ", [1.0]), sky(1, 2) | sky(3, 4, crval=(9.0, -50.0))
+    )
+    tablewcs.convert(path, tmp_path / "out.fits", columns=list("APBQ"))
+    assert [system.columns for system in tablewcs.open(tmp_path / "out.fits").systems] == [
+        ("A", "B"),
+        ("P", "Q"),
+    ]

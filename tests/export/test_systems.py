@@ -125,3 +125,32 @@ def test_what_cannot_be_written_leaves_no_file(tmp_path):
         with pytest.raises(TableWCSError, match=message):
             table.write(path, *systems, overwrite=True)
     assert list(tmp_path.iterdir()) == [source]
+
+
+def test_a_new_frame_keeps_the_pairs(tmp_path):
+    table = memory_table(dict.fromkeys("UWGH", [1.0]), sky(1, 3) | sky(2, 4, lon="GLON-TAN", lat="GLAT-TAN"))
+    again, _ = rewritten(table, tmp_path, table.system("U").celestial("GALACTIC"))
+    assert [system.columns for system in again.systems] == [("U", "G"), ("W", "H")]
+
+
+@pytest.mark.parametrize("own", [{}, {"RADE1": "FK4", "RFRQ1A": 1e9}])
+@pytest.mark.parametrize("alt", ["", "A"])
+def test_other_systems_keep_the_header_wide_keywords(tmp_path, alt, own):
+    image = {
+        "CTYPE1": "FREQ",
+        "CRVAL1": 1e9,
+        "CDELT1": 1.0,
+        "CTYPE2": "RA",
+        "CTYPE3": "DEC",
+        "CRVAL2": 5.0,
+        "CRVAL3": 6.0,
+    }
+    cards = image | {name + "A": value for name, value in image.items()} | sky(2, 3) | own
+    table = memory_table(
+        {"DATA": np.zeros((1, 2)), "X": [1.0], "Y": [1.0]}, cards | {"RADESYS": "FK4", "RESTFRQ": 1.1e9}
+    )
+    changed = table.system("DATA", alt).celestial("ICRS").spectral("VRAD", rest=1.5e9)
+    again, _ = rewritten(table, tmp_path, changed)
+    for before, after in zip(table.systems, again.systems, strict=True):
+        expected = changed if before is table.system("DATA", alt) else before
+        assert after.wcs().to_header() == expected.wcs().to_header()

@@ -175,8 +175,22 @@ def test_rows_are_chosen_by_slice_indices_or_mask():
         whole = system.world()[0]
         for rows in (slice(5, 50), slice(None, None, -7), [3, -1, 3], mask, []):
             np.testing.assert_allclose(system.world(rows)[0], whole[rows], rtol=1e-15)
-        for rows in ([4000], [0.5], mask[:5]):
+        for rows in ([4000], [0.5], mask[:5], slice(0, 9, 0), [[0], [1, 2]]):
             with pytest.raises(TableWCSError, match="events.fits, HDU 1"):
                 system.world(rows)
     with pytest.raises(TableWCSError, match="closed"):
         system.world()
+
+
+def test_types_in_columns_still_pair():
+    cards = {name: value for name, value in sky().items() if "TYP" not in name}
+    table = memory_table(
+        {"U": XY["X"], "W": XY["Y"], "TCTYP1": ["RA---TAN"] * 3, "TCTYP2": ["DEC--TAN"] * 3}, cards
+    )
+    assert_same_sky(table.system("U").world(), wcslib(sky_image()).wcs_pix2world(*XY.values(), 1))
+
+
+def test_two_columns_for_one_keyword_are_reported():
+    assert codes(memory_table(XY | {"EQUI1": [2000.0] * 3, "EQUI2": [1950.0] * 3}, sky())) == [
+        "conflicting-cards"
+    ]

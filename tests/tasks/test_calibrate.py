@@ -136,7 +136,7 @@ PLAIN = "row,pixel,world\n0,32.5,6563.4\n1,4.125,6516\n"
         PLAIN.replace(",", ";").replace(".", ",").encode(),
         b"Arc lines: row, pixel and world value; Andr\xe9\n\n" + PLAIN.title().encode(),
         b'sep=;\nNote;WORLD;Row;Pixel\n"a;b";6.563,4;0;32,5\n;6 516;1;4,125',
-        b'row,pixel,world,\n0,"32,5","6563,4",\n# checked\n1.0,"4,125",6516E0,',
+        b'row,pixel,world,\n0,"32,5","6563,4",\n# checked\n1,"4,125",6516E0,',
     ],
 )
 def test_lines_as_people_save_them(tmp_path, data):

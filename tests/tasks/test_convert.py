@@ -143,3 +143,11 @@ def test_warnings_are_printed_and_strict_fails_on_them(tmp_path, capsys):
     source = write_table(tmp_path / "t.fits", {"X": [1.0], "Y": [2.0]}, sky() | {"TP1_2": 0.1, "TC1_1": 1.0})
     assert run(capsys, "convert", source, "-o", tmp_path / "out.parquet", "--strict")[0] == 1
     assert "warning" in converted(capsys, tmp_path, source)[1]
+
+
+def test_an_equinox_that_varies_is_a_mixed_frame(tmp_path, capsys):
+    source = write_table(
+        tmp_path / "t.fits", {"X": [50.5] * 2, "Y": [50.5] * 2, "EQUI1": [2000.0, 2020]}, sky()
+    )
+    arrow, err = converted(capsys, tmp_path, source, "--cone", 150, 30, 0.01)
+    assert arrow["EQUI1"].to_pylist() == [2000] and "mixed-frames" in err

@@ -94,3 +94,11 @@ def test_an_image_over_the_limit_is_refused(tmp_path, capsys):
 def test_bad_requests(tmp_path, capsys, name, options, message):
     status, _, err = run(capsys, "image", FIXTURES / name, "-o", tmp_path / "image.fits", *options.split())
     assert status == 1 and message in err and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("factor", "status"), [("1e13", 0), ("1e-320", 1)])
+def test_extreme_bins(tmp_path, capsys, factor, status):
+    assert (
+        run(capsys, "image", FIXTURES / "events.fits", "-o", tmp_path / "image.fits", "--bin", factor)[0]
+        == status
+    )

@@ -13,9 +13,9 @@ from ...fits.columns import Column
 from ..definition import Definition
 from ..draft import Draft
 from ..sources import Keywords, Source
-from . import aips, caldb, ciao, fits_idi, kepler, ogip, sdfits
+from . import aips, caldb, ciao, fits_idi, kepler, ogip, sdfits, unofficial
 
-DIALECTS = (sdfits, aips, fits_idi, caldb, ciao, kepler, ogip)
+DIALECTS = (sdfits, aips, fits_idi, caldb, ciao, kepler, ogip, unofficial)
 
 
 def _ask(hook: str, *arguments: Any) -> Iterator[Any]:
