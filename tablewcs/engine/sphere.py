@@ -44,8 +44,8 @@ def native_angles(x: Values, y: Values, z: Values) -> tuple[Values, Values]:
 
 
 def _turn(u: Values, v: Values, sine: Values, cosine: Values) -> tuple[Values, Values]:
-    if is_constant(sine, 0) and is_constant(cosine, 1):
-        return u, v
+    if is_constant(sine, 0):
+        return (u, v) if cosine == 1 else (-u, -v)
     first, second = u * cosine, u * -sine
     first += v * sine
     second += v * cosine

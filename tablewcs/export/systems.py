@@ -34,6 +34,8 @@ _NAME_LENGTH = 8
 def write_systems(
     store: Store, discovery: Discovery, path: str, surveys: Sequence[Survey], overwrite: bool
 ) -> None:
+    if path.lower().endswith((".gz", ".parquet", ".arrow", ".csv", ".png")):
+        raise TableWCSError(f"{path}: this output is plain FITS, so give it a name such as out.fits")
     with located(store.where):
         writer = _Writer(store, discovery)
         for definition in _definitions(store, surveys):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 from ..errors import Finding
 from ..fits.columns import Column
 from ..fits.header import Header, as_number
-from ..keywords import Keyword, decode_keyword, decode_padded, encode_keyword
+from ..keywords import FORMS, Keyword, decode_keyword, decode_padded, encode_keyword
 
 
 class Source(NamedTuple):
@@ -53,7 +54,7 @@ class Keywords:
         self._columns = {column.name.upper(): column for column in columns}
         found: dict[Keyword, list[tuple[tuple[bool, ...], Source]]] = {}
         cards = [Source(card.name, card.value) for card in reversed(header.cards) if card.has_indicator]
-        for source in [Source(c.name, column=c, unit=c.unit) for c in columns] + cards:
+        for source in _less_lookalikes([Source(c.name, column=c, unit=c.unit) for c in columns] + cards):
             strict = decode_keyword(source.name)
             if keyword := strict or decode_padded(source.name):
                 name = source.name.upper()
@@ -87,6 +88,22 @@ class Keywords:
 
     def column(self, name: str) -> Column | None:
         return self._columns.get(name.strip().upper())
+
+
+def _less_lookalikes(sources: list[Source]) -> list[Source]:
+    """Less the data columns whose names are keywords by chance, like a spectrum SPEC1 or a sensor TC1_2."""
+    named = [(source, decode_keyword(source.name) or decode_padded(source.name)) for source in sources]
+    terse = {
+        source.name for source in sources if source.column and re.match("T[PCVS][0-9]", source.name.upper())
+    }
+    described = {k.column for source, k in named if k and k.form == "pixel-list" and source.name not in terse}
+
+    def is_keyword(source: Source, keyword: Keyword) -> bool:
+        if source.column and keyword.form == "column":
+            return source.column.is_scalar and (source.column.is_text or FORMS[keyword.name].type is float)
+        return source.name not in terse or keyword.column in described
+
+    return [source for source, keyword in named if keyword and is_keyword(source, keyword)]
 
 
 def _same(a: Any, b: Any) -> bool:

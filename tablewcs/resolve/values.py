@@ -59,6 +59,15 @@ def resolved(key: Key, source: Source, rows: Rows, notes: list[Finding]) -> Any:
         absent = values == ""
     else:
         absent = ~(np.asarray(values) > 0) if key.name in _ZERO_IS_ABSENT else False
+    if (
+        key.name == "EQUINOX"
+        and values is not None
+        and np.any(odd := ~absent & (np.abs(values - 2000) > 1000))
+    ):
+        notes.append(
+            Finding("frame-doubt", source.name, f"{source.name} is ignored where it is no likely year")
+        )
+        absent = absent | odd
     if not np.any(absent):
         return values
     if values is not None and key.name in ("RADESYS", "EQUINOX", "RESTFRQ"):

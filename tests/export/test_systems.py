@@ -119,6 +119,7 @@ def test_what_cannot_be_written_leaves_no_file(tmp_path):
     twice = [table.system("DATA").calibrate([0], [1], [value]).system for value in (1.0, 2.0)]
     for path, systems, message in [
         (source, [], "also an input"),
+        (tmp_path / "out.fits.gz", [], "plain FITS"),
         (tmp_path / "out.fits", other.systems, "another table"),
         (tmp_path / "out.fits", twice, "only one"),
     ]:

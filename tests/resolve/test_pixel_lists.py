@@ -194,3 +194,15 @@ def test_two_columns_for_one_keyword_are_reported():
     assert codes(memory_table(XY | {"EQUI1": [2000.0] * 3, "EQUI2": [1950.0] * 3}, sky())) == [
         "conflicting-cards"
     ]
+
+
+def test_data_columns_with_the_names_of_keywords_are_data():
+    columns = {"TIME": [8.0], "SPEC1": [[1.0, 2.0]], "RADE1": [3.0], "TC1_1": [20.0], "TV1_2": [5.0]}
+    table = memory_table(columns, {})
+    assert (table.system("TIME").world()[0].tolist(), len(table.systems)) == ([8], 1)
+    assert memory_table(columns, {"TCRVL1": 1.0}).system("TIME").world()[0].tolist() == [161]
+
+
+def test_an_epoch_that_is_no_year_is_no_equinox():
+    table = memory_table(XY | {"EPOCH": [55000.0] * 3}, sky())
+    assert table.system("X").wcs().frame == "ICRS" and "frame-doubt" in codes(table)
