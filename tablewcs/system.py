@@ -41,7 +41,7 @@ class Calibration:
 
     def __repr__(self) -> str:
         rms = math.sqrt(np.mean(self.residuals**2)) if len(self.residuals) else 0
-        return f"<Calibration of {self.system.name}: {len(self.residuals)} lines, rms residual {rms:.3g}>"
+        return f"<Calibration of {self.system.name}: lines {len(self.residuals)}, rms residual {rms:.3g}>"
 
 
 class System:

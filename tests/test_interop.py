@@ -1,5 +1,6 @@
 """What astropy and matplotlib make of a WCS."""
 
+import pickle
 import subprocess
 import sys
 
@@ -91,3 +92,10 @@ from astropy.wcs.wcsapi import HighLevelWCSWrapper
 HighLevelWCSWrapper(wcs)
 """
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
+
+
+def test_a_wcs_can_be_pickled():
+    row = tablewcs.open(FIXTURES / "spectra.fits").system("DATA").spectral("VOPT").celestial("FK4").wcs(3)
+    for wcs in (row, WCS.from_header(sky_image("RA---QSC", "DEC--QSC"))):
+        copy = pickle.loads(pickle.dumps(wcs))
+        assert (copy.to_world(5), copy.axes) == (wcs.to_world(5), wcs.axes)

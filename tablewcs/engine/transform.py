@@ -56,6 +56,10 @@ class Transform:
             for conversion in conversions:
                 conversion.apply(self)
 
+    def __reduce__(self) -> tuple[type[Transform], tuple[Parameters, tuple[Conversion, ...]]]:
+        """Pickled as its parameters, so that a WCS can go to another process."""
+        return Transform, (self.parameters, self.conversions)
+
     @cached_property
     def inverse(self) -> list[Backward]:
         """One task for each set of axes that the matrix or an algorithm links."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from ..engine.axes import default_unit, is_angle, is_time, join_ctype
@@ -22,7 +23,7 @@ def draft(
 ) -> Draft:
     """`lengths` are those of the array's axes, or None for a pixel list."""
     origins: dict[Key, str] = {}
-    p = Draft(0, values, lambda key: origins.get(key) or definition.spell(key), notes=notes, origins=origins)
+    p = Draft(0, values, partial(_spell, definition, origins), notes=notes, origins=origins)
     p.naxis = (
         len(definition.columns) if definition.kind == "pixel-list" else _axis_count(p, len(lengths or ()))
     )
@@ -41,6 +42,10 @@ def draft(
             )
     dialects.rewrite_values(p)
     return p
+
+
+def _spell(definition: Definition, origins: dict[Key, str], key: Key) -> str:
+    return origins.get(key) or definition.spell(key)
 
 
 def _axis_count(p: Draft, rank: int) -> int:
