@@ -12,10 +12,7 @@ from .errors import Finding, TableWCSError, enforce
 from .fits.file_store import FileStore
 from .fits.hdus import FitsFile, located
 from .fits.header import Header
-from .fits.store import Store
-from .resolve.definition import TARGET
 from .resolve.discovery import Discovery
-from .resolve.resolver import Resolver
 from .resolve.shapes import Shaper
 from .system import System
 
@@ -23,16 +20,15 @@ from .system import System
 class Table:
     """Get one from `tablewcs.open` or `tablewcs.from_header`. As a context manager, it closes its file."""
 
-    def __init__(self, store: Store, strict: bool = False) -> None:
-        self._store, self._strict = store, strict
+    def __init__(self, found: Discovery, strict: bool = False) -> None:
+        self._discovery, self._store, self._strict = found, found.store, strict
         self._later_findings: dict[Finding, None] = {}
-        self._discovery = found = Discovery(store)
-        targets = [definition for definition in found.definitions if TARGET in definition.sources]
-        self._systems = [System(self, Resolver(store, found.keywords, d, targets)) for d in found.definitions]
+        self._systems = [System(self, found.resolver(definition)) for definition in found.definitions]
         if strict:
             constant = [system for system in self._systems if not system._resolver.by_row]
             enforce(
-                [*found.findings, *(f for s in constant for f in s.findings)], store.where or "the header"
+                [*found.findings, *(f for s in constant for f in s.findings)],
+                found.store.where or "the header",
             )
 
     @property
@@ -124,7 +120,7 @@ class Table:
 
         surveys = [system._survey for system in self._chosen(systems)]
         return batch_reader(
-            Plan(self._store, self._discovery, surveys, columns, lenient=systems is None, strict=self._strict)
+            Plan(self._discovery, surveys, columns, lenient=systems is None, strict=self._strict)
         )
 
     def _chosen(self, systems: Sequence[str | System] | None) -> list[System]:
@@ -151,9 +147,7 @@ class Table:
         for system in systems:
             if not isinstance(system, System):
                 self._fail(f"write takes systems, such as a calibration's .system, not {system!r}")
-        write_systems(
-            self._store, self._discovery, os.fspath(path), [system._usable() for system in systems], overwrite
-        )
+        write_systems(self._discovery, os.fspath(path), [system._usable() for system in systems], overwrite)
 
     def close(self) -> None:
         if self._store.file:
@@ -187,14 +181,12 @@ def table_rank(discovery: Discovery) -> int:
     return min((int(definition.is_time) for definition in discovery.definitions), default=2)
 
 
-def choose_table(file: FitsFile, hdu: int | str | None) -> FileStore:
+def choose_table(file: FitsFile, hdu: int | str | None) -> Discovery:
     """The table asked for or, by default, the first of the best rank."""
-    if hdu is not None:
-        return FileStore(file, file.find(hdu))
-    ranked: dict[int, FileStore] = {}
-    for candidate in file.tables():
-        store = FileStore(file, candidate)
-        ranked.setdefault(table_rank(Discovery(store)), store)
+    ranked: dict[int, Discovery] = {}
+    for candidate in file.tables() if hdu is None else [file.find(hdu)]:
+        found = Discovery(FileStore(file, candidate))
+        ranked.setdefault(table_rank(found), found)
         if 0 in ranked:
             break
     return ranked[min(ranked)]
@@ -232,4 +224,4 @@ def from_header(header: Any, data: Any = None, *, strict: bool = False) -> Table
     """
     from .fits.memory_store import MemoryStore
 
-    return Table(MemoryStore(Header.of(header), data), strict)
+    return Table(Discovery(MemoryStore(Header.of(header), data)), strict)

@@ -26,6 +26,5 @@ def restated(transform: Transform) -> Parameters:
     p = transform.parameters
     with np.errstate(all="ignore"):
         for conversion in transform.conversions:
-            changes = conversion.restate(Transform(Parameters(p.naxis, p.values, p.spell, p.flat)))
-            p = Parameters(p.naxis, p.values | changes, p.spell, p.flat)
+            p = p.changed(conversion.restate(Transform(p.changed({}))))
     return p

@@ -10,7 +10,7 @@ from .axes import POLAR_DISTANCE, declared_unit, join_ctype, split_ctype
 from .conversions import restated
 from .linear import matrix_name
 from .lookup import COORDINATES, INDEX, Lookup
-from .parameters import Array, Key, Parameters
+from .parameters import Array, Key
 from .transform import Transform
 
 LOOKUP_TABLE = "WCS-TAB"
@@ -28,8 +28,7 @@ def describe(converted: Transform, *, portable: bool = False) -> Description:
 
     With `portable`, they are in terms that any reader of the standard knows, and lookups name `arrays`.
     """
-    given = restated(converted)
-    p = Parameters(given.naxis, given.values, given.spell, given.flat)
+    p = restated(converted).changed({})
     transform, matrix = Transform(p), matrix_name(p)
     ignored = {"CDELT", "CROTA"} if matrix == "CD" else {"CD", "CROTA"} if any(p.named("PC")) else set()
     latitude = transform.pair[1] if transform.pair else 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
@@ -53,6 +53,10 @@ class Parameters:
     @property
     def indices(self) -> range:
         return range(1, self.naxis + 1)
+
+    def changed(self, changes: Mapping[Key, Any]) -> Parameters:
+        """A copy with some values replaced, and with nothing recorded yet."""
+        return Parameters(self.naxis, {**self.values, **changes}, self.spell, self.flat)
 
     def named(self, name: str) -> Iterator[Key]:
         return (key for key in self.values if key.name == name)

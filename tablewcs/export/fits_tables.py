@@ -14,8 +14,6 @@ from ..fits.encoding import NewColumn
 from ..fits.file_store import FileRows, FileStore
 from ..fits.hdus import FitsFile, located
 from ..fits.writing import copy_hdu
-from ..resolve.definition import TARGET
-from ..resolve.resolver import Resolver
 from ..version import FORMAT_VERSION
 from .grouping import keep_grouping
 from .plan import Block, Plan
@@ -94,11 +92,10 @@ def _write_table(out: BinaryIO, plan: Plan, digest: str) -> None:
 def _keep_systems_whole(plan: Plan, edit: editing.TableEdit) -> None:
     """Part of a system would describe wrong coordinates, so each is kept whole or loses its keywords."""
     definitions, chosen = plan.discovery.definitions, list(plan.sources)
-    targets = [definition for definition in definitions if TARGET in definition.sources]
     for column in plan.sources:
         for definition in (d for d in definitions if column in d.columns):
             if set(definition.columns) <= set(plan.sources):
-                resolver = Resolver(plan.store, plan.discovery.keywords, definition, targets)
+                resolver = plan.discovery.resolver(definition)
                 needed = [
                     *resolver.parameter_columns(detailed=True),
                     *(d.columns[0] for d in resolver.reachable),

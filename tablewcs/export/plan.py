@@ -14,7 +14,7 @@ from ..errors import Finding, enforce
 from ..fits.cells import Cells
 from ..fits.columns import Column
 from ..fits.hdus import located
-from ..fits.store import BLOCK_BYTES, Rows, Store
+from ..fits.store import BLOCK_BYTES, Rows
 from ..resolve.discovery import Discovery
 from ..resolve.survey import Survey
 from .cone import Cone
@@ -52,7 +52,6 @@ class Plan:
 
     def __init__(
         self,
-        store: Store,
         discovery: Discovery,
         surveys: Sequence[Survey],
         columns: Sequence[str] | None = None,
@@ -61,7 +60,8 @@ class Plan:
         lenient: bool = False,
         strict: bool = False,
     ) -> None:
-        self.store, self.discovery, self.cone = store, discovery, cone
+        self.store = store = discovery.store
+        self.discovery, self.cone = discovery, cone
         self.findings = list(discovery.findings)
         self.rows_written = 0
         self.is_subset = columns is not None

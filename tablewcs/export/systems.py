@@ -23,7 +23,7 @@ from ..resolve.discovery import HEADER_WIDE, Discovery
 from ..resolve.restating import restated_definitions
 from ..resolve.sources import Source
 from ..resolve.survey import Survey
-from ..resolve.values import stated
+from ..resolve.values import stated_in_all
 from .fits_tables import write_file
 from .grouping import keep_grouping
 from .staging import staged
@@ -31,13 +31,12 @@ from .staging import staged
 _NAME_LENGTH = 8
 
 
-def write_systems(
-    store: Store, discovery: Discovery, path: str, surveys: Sequence[Survey], overwrite: bool
-) -> None:
+def write_systems(discovery: Discovery, path: str, surveys: Sequence[Survey], overwrite: bool) -> None:
     if path.lower().endswith((".gz", ".parquet", ".arrow", ".csv", ".png")):
         raise TableWCSError(f"{path}: this output is plain FITS, so give it a name such as out.fits")
+    store = discovery.store
     with located(store.where):
-        writer = _Writer(store, discovery)
+        writer = _Writer(discovery)
         for definition in _definitions(store, surveys):
             writer.encode(definition)
         writer.drop_spare_columns()
@@ -76,20 +75,12 @@ def _definitions(store: Store, surveys: Sequence[Survey]) -> list[Definition]:
 
 
 class _Writer:
-    def __init__(self, store: Store, discovery: Discovery) -> None:
-        self.store, self.source = store, editing.as_file(store)
+    def __init__(self, discovery: Discovery) -> None:
+        self.store, self.source = discovery.store, editing.as_file(discovery.store)
         self.edit = editing.TableEdit(self.source, self.source.header)
         self.originals = {definition.identity: definition for definition in discovery.definitions}
         self.values: dict[int, Cells] = {}
         self.spare: set[int] = set()  # columns whose values are now elsewhere too
-
-    def _read(self, key: Key, source: Source) -> Any:
-        return stated(
-            key,
-            source,
-            self.store.read([source.column] if source.column else [], range(self.store.nrows)),
-            [],
-        )
 
     def encode(self, definition: Definition) -> None:
         original = self.originals[definition.identity]
@@ -108,11 +99,11 @@ class _Writer:
         source = definition.sources[key]
         if not source.varies and old and old.name == name:
             return
-        values = self._read(key, source)
+        values = stated_in_all(key, source, self.store)
         constant = bool(np.all(values == np.ravel(values)[0]))
         column = old.column if old else None
         if column and old and source.column is None:
-            before = self._read(key, old)
+            before = stated_in_all(key, old, self.store)
             if source.unit != old.unit or not np.all(
                 (values == before) | ((values != values) & (before != before))
             ):
@@ -167,7 +158,7 @@ class _Writer:
             array = np.zeros((self.store.nrows, max(key.j for key in keys) + 1))
             for key in keys:
                 source = definition.sources[key]
-                array[:, key.j] = self._read(key, source)
+                array[:, key.j] = stated_in_all(key, source, self.store)
                 if key in long:
                     self.edit.header.remove(source.name)
                     self.spare.update([source.column.number] if source.column else [])

@@ -17,7 +17,7 @@ from ..fits.store import Rows
 from ..resolve.evaluation import group_values
 from ..resolve.resolver import Group
 from ..resolve.survey import MIXED, ROW, Survey, Variant
-from ..units import UnitError, scale_between
+from ..units import is_convertible, scale_between
 
 MJD = "MJD"
 
@@ -39,8 +39,7 @@ class WorldColumn:
     is_mjd: bool = False
 
     def place_in(self, variant: Variant) -> int | None:
-        """Only the axes and the time scale decide. The rest of a variant "
-        "depends on the rows that it covers."""
+        """Only the axes and the time scale decide: the rest of a variant depends on its rows."""
         alike = (
             k for v, k in self.places.items() if (v.axes, v.time_scale) == (variant.axes, variant.time_scale)
         )
@@ -78,13 +77,6 @@ class WorldColumn:
             yield Finding("mixed-frames", self.name, message + (f"; {option} makes it one" if option else ""))
 
 
-def _convertible(have: str, want: str) -> bool:
-    try:
-        return scale_between(have, want) > 0
-    except UnitError:
-        return False
-
-
 def world_columns(survey: Survey) -> list[WorldColumn]:
     """One column for each type of axis that any row has, and one for the MJD."""
     definition = survey.resolver.definition
@@ -105,7 +97,7 @@ def world_columns(survey: Survey) -> list[WorldColumn]:
             fitting = (
                 c
                 for c in columns
-                if (c.name, c.type) == (name, axis.type) and _convertible(axis.unit, c.unit)
+                if (c.name, c.type) == (name, axis.type) and is_convertible(axis.unit, c.unit)
             )
             column = next((c for c in fitting if variant not in c.places), None)
             if column is None:

@@ -126,7 +126,7 @@ def read_columns(header: Header, findings: list[Finding]) -> list[Column]:
         raise TableWCSError("a table must have NAXIS = 2, BITPIX = 8 and GCOUNT = 1")
     if header.count("TFIELDS") > MAX_COLUMNS:
         raise TableWCSError(f"TFIELDS = {header.count('TFIELDS')} is over the {MAX_COLUMNS} that FITS allows")
-    is_ascii = header.text("XTENSION").upper() == "TABLE"
+    is_ascii = header.is_ascii_table
     columns, offset = [], 0
     for n in range(1, header.count("TFIELDS") + 1):
         if f"TFORM{n}" not in header:

@@ -40,7 +40,7 @@ class FileStore(Store):
             if not self.width * nrows <= start <= hdu.data_size:
                 raise TableWCSError(f"THEAP = {start} is outside the data that follow the rows")
         self.heap_start, self.heap_size = hdu.data_start + start, hdu.data_size - start
-        self.is_ascii = header.text("XTENSION").upper() == "TABLE"
+        self.is_ascii = header.is_ascii_table
         if tail := file.damage or (
             file.surplus and f"{file.surplus} bytes follow the last HDU, and are ignored"
         ):

@@ -44,6 +44,10 @@ class Header:
     def __contains__(self, name: str) -> bool:
         return name in self.values
 
+    @property
+    def is_ascii_table(self) -> bool:
+        return self.text("XTENSION").upper() == "TABLE"
+
     def text(self, name: str) -> str:
         value = self.values.get(name)
         return "" if value is None else str(value).strip()

@@ -57,7 +57,6 @@ class MemoryStore(Store):
 class MemoryRows(Rows):
     def __init__(self, store: MemoryStore, numbers: Selection) -> None:
         self.store, self.numbers = store, numbers
-        self._index = slice(numbers.start, numbers.stop) if isinstance(numbers, range) else numbers
 
     def _whole(self, column: Column) -> Cells:
         if column.number not in self.store.data:
@@ -65,12 +64,12 @@ class MemoryRows(Rows):
         return self.store.data[column.number]
 
     def cells(self, column: Column) -> Cells:
-        return self._whole(column).take(self._index)
+        return self._whole(column).take(self.index)
 
     def lengths(self, column: Column) -> Array:
         lengths = self._whole(column).lengths
         assert lengths is not None
-        return lengths[self._index]
+        return lengths[self.index]
 
 
 def _names(header: Header, given: list[str]) -> list[str]:
@@ -89,7 +88,7 @@ def _names(header: Header, given: list[str]) -> list[str]:
 
 def _declared(header: Header, n: int) -> Column:
     form = header.text(f"TFORM{n}")
-    if header.text("XTENSION").upper() == "TABLE":
+    if header.is_ascii_table:
         form = "A" if form.upper().startswith("A") else "D"
     return binary_format(n, form) if form else Column(n, "", "D", 2**40 if f"TDIM{n}" in header else 1)
 

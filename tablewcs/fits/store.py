@@ -27,6 +27,12 @@ class Rows(ABC):
     def __len__(self) -> int:
         return len(self.numbers)
 
+    @property
+    def index(self) -> Array | slice:
+        """Picks these rows from an array that has all the table's."""
+        numbers = self.numbers
+        return slice(numbers.start, numbers.stop) if isinstance(numbers, range) else numbers
+
     def undecoded(self) -> Rows:
         """The same rows, in a copy whose decoded values go when it does."""
         return self

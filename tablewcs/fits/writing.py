@@ -50,7 +50,7 @@ def _with_long_strings(header: Header) -> Header:
 
 
 def _fill(header: Header) -> bytes:
-    return b" " if header.text("XTENSION").upper() == "TABLE" else b"\0"
+    return b" " if header.is_ascii_table else b"\0"
 
 
 def copy_hdu(out: BinaryIO, file: FitsFile, hdu: HDU, *, fresh_checksum: bool) -> None:

@@ -9,14 +9,14 @@ import numpy as np
 
 from ..engine.axes import is_angle
 from ..engine.linear import increment_keys
-from ..engine.parameters import Array, Key, Parameters
+from ..engine.parameters import Array, Key
 from ..engine.transform import Transform
 from ..errors import TableWCSError, UnusableError
 from .definition import Definition
 from .resolver import Group, Resolver
 from .sources import Source
 from .survey import Survey, pixel_axes
-from .values import stated, unit_factor
+from .values import stated_in_all, unit_factor
 
 Model = Callable[[Array, Array], Array]
 
@@ -115,11 +115,9 @@ def _model(group: Group, pixel: Array) -> tuple[int, Model, Array]:
     inputs = dict.fromkeys(reads, 1.0) | {along[0]: pixel}
 
     def model(shift: Array, gain: Array) -> Array:
-        values = p.values | {key: p.values.get(key, 1.0) * gain for key in increment_keys(p, i)}
+        values = {key: p.values.get(key, 1.0) * gain for key in increment_keys(p, i)}
         values[Key("CRVAL", i)] = p.values.get(Key("CRVAL", i), 0.0) + shift
-        return Transform(Parameters(p.naxis, values, p.spell, p.flat), transform.conversions).step_of(i)(
-            inputs
-        )[0]
+        return Transform(p.changed(values), transform.conversions).step_of(i)(inputs)[0]
 
     return i, model, np.abs(transform.linear.matrix[i, along[0] + 1]) * np.ones(len(pixel))
 
@@ -157,8 +155,6 @@ def _editable(
     if key not in own:
         store = resolver.store
         source = definition.sources.get(key) or Source(definition.spell(key), default)
-        values = stated(
-            key, source, store.read([source.column] if source.column else [], range(store.nrows)), []
-        )
+        values = stated_in_all(key, source, store)
         own[key] = Source(source.name, values + np.zeros(store.nrows), unit=source.unit)
     return own[key]

@@ -13,8 +13,9 @@ from ..fits.header import Header
 from ..fits.store import Store
 from ..keywords import Keyword
 from . import dialects
-from .definition import REFERENCE, TIME_COLUMN, Definition, card_type, defines_system, key_of
+from .definition import REFERENCE, TARGET, TIME_COLUMN, Definition, card_type, defines_system, key_of
 from .pixel_lists import pixel_list_systems
+from .resolver import Resolver
 from .sources import Keywords, Source, chained
 
 _CELESTIAL = ("RADESYS", "EQUINOX")
@@ -29,15 +30,20 @@ class Discovery:
     """The definitions of a table's systems, in the order of their columns, and what was found on the way."""
 
     def __init__(self, store: Store) -> None:
+        self.store = store
         primary = store.file.hdus[0].header if store.file else Header()
         self.keywords = keywords = Keywords(_with_inherited(store.header, primary), store.columns)
         self.findings = [*store.findings, *keywords.findings]
         found = self._vector_systems() + pixel_list_systems(keywords, self.findings)
         found.sort(key=lambda definition: (definition.columns[0].number, definition.alt))
         self.definitions = [complete(definition, keywords) for definition in found]
+        self._targets = [definition for definition in self.definitions if TARGET in definition.sources]
         self._report_unused()
         self._report_lone_alternates()
         self._report_primary_frame(primary)
+
+    def resolver(self, definition: Definition) -> Resolver:
+        return Resolver(self.store, self.keywords, definition, self._targets)
 
     def _vector_systems(self) -> list[Definition]:
         keywords = self.keywords

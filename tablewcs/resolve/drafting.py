@@ -9,7 +9,7 @@ from ..engine.axes import default_unit, is_angle, is_time, join_ctype
 from ..engine.parameters import Key, is_constant
 from ..engine.projections import PROJECTIONS
 from ..errors import Finding
-from ..units import UnitError, scale_between
+from ..units import is_convertible
 from . import dialects
 from .definition import TIME_COLUMN, Definition
 from .draft import Draft
@@ -92,10 +92,7 @@ def _read_as_time(p: Draft, i: int) -> None:
 
 
 def _is_duration(unit: str) -> bool:
-    try:
-        return unit in ("D", "S") or scale_between(unit, "s") > 0
-    except UnitError:
-        return False
+    return unit in ("D", "S") or is_convertible(unit, "s")
 
 
 def _apply_column_units(p: Draft, i: int, definition: Definition) -> None:

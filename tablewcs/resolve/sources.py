@@ -54,12 +54,12 @@ class Keywords:
         self._columns = {column.name.upper(): column for column in columns}
         found: dict[Keyword, list[tuple[tuple[bool, ...], Source]]] = {}
         cards = [Source(card.name, card.value) for card in reversed(header.cards) if card.has_indicator]
-        for source in _less_lookalikes([Source(c.name, column=c, unit=c.unit) for c in columns] + cards):
-            strict = decode_keyword(source.name)
-            if keyword := strict or decode_padded(source.name):
-                name = source.name.upper()
-                rank = (not strict, name == "EPOCH", not source.column, name != encode_keyword(keyword))
-                found.setdefault(keyword, []).append((rank, source))
+        for source, keyword, padded in _decoded(
+            [Source(c.name, column=c, unit=c.unit) for c in columns] + cards
+        ):
+            name = source.name.upper()
+            rank = (padded, name == "EPOCH", not source.column, name != encode_keyword(keyword))
+            found.setdefault(keyword, []).append((rank, source))
         self.meanings: dict[Keyword, Source] = {}
         for keyword, ranked in reversed(found.items()):
             ranked.sort(key=lambda item: item[0])
@@ -90,20 +90,27 @@ class Keywords:
         return self._columns.get(name.strip().upper())
 
 
-def _less_lookalikes(sources: list[Source]) -> list[Source]:
-    """Less the data columns whose names are keywords by chance, like a spectrum SPEC1 or a sensor TC1_2."""
-    named = [(source, decode_keyword(source.name) or decode_padded(source.name)) for source in sources]
+def _decoded(sources: list[Source]) -> list[tuple[Source, Keyword, bool]]:
+    """Those that are keywords, each with its meaning and whether its name has leading zeros.
+
+    Data columns whose names are keywords by chance, like a spectrum SPEC1 or a sensor TC1_2, are left out.
+    """
+    named = []
+    for source in sources:
+        strict = decode_keyword(source.name)
+        if keyword := strict or decode_padded(source.name):
+            named.append((source, keyword, not strict))
     terse = {
         source.name for source in sources if source.column and re.match("T[PCVS][0-9]", source.name.upper())
     }
-    described = {k.column for source, k in named if k and k.form == "pixel-list" and source.name not in terse}
+    described = {k.column for source, k, _ in named if k.form == "pixel-list" and source.name not in terse}
 
     def is_keyword(source: Source, keyword: Keyword) -> bool:
         if source.column and keyword.form == "column":
             return source.column.is_scalar and (source.column.is_text or FORMS[keyword.name].type is float)
         return source.name not in terse or keyword.column in described
 
-    return [source for source, keyword in named if keyword and is_keyword(source, keyword)]
+    return [(source, keyword, padded) for source, keyword, padded in named if is_keyword(source, keyword)]
 
 
 def _same(a: Any, b: Any) -> bool:

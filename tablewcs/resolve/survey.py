@@ -112,16 +112,17 @@ class Survey:
             kept.undecoded() if kept else self.resolver.store.read(self.resolver.columns, span)
         )
 
+    def _constant_groups(self, count: int) -> list[Group]:
+        return [replace(group, count=count) for group in self._constant or () if count]
+
     def groups_of(self, rows: Rows) -> list[Group]:
         """The groups of rows that are read already."""
-        if self._constant is not None:
-            return [replace(group, count=len(rows)) for group in self._constant if len(rows)]
-        return self.resolver.groups(rows)
+        return self.resolver.groups(rows) if self._constant is None else self._constant_groups(len(rows))
 
     def chunks(self, rows: Selection) -> Iterator[tuple[Selection, list[Group]]]:
         """The rows, run by run, with the groups of each run."""
         if self._constant is not None:
-            yield rows, [replace(group, count=len(rows)) for group in self._constant if len(rows)]
+            yield rows, self._constant_groups(len(rows))
         else:
             yield from ((span, self._resolve(span)) for span in self._spans(rows))
 

@@ -11,7 +11,7 @@ from ..engine.parameters import Array, Key, Values
 from ..errors import Finding, UnusableError
 from ..fits.cards import parse_number
 from ..fits.header import as_number
-from ..fits.store import Rows
+from ..fits.store import Rows, Store
 from ..keywords import FORMS
 from ..units import UnitError, scale_between
 from .sources import Source
@@ -35,7 +35,7 @@ _ESSENTIAL = frozenset(
     }
 )
 _ZERO_IS_ABSENT = ("EQUINOX", "RESTFRQ", "RESTWAV")
-_TEXT_OF_DIALECTS = ("VELDEF", "TIME_COLUMN", "LOOKUP", "MATRIX", "TDIM")
+_TEXT_OF_DIALECTS = ("VELDEF", "TIME_COLUMN", "LOOKUP", "MATRIX")
 _UNITS = {"RESTFRQ": "Hz", "RESTWAV": "m", "VELOSYS": "m/s", "OTHER_VELOCITY": "m/s"} | {
     **dict.fromkeys(("LONPOLE", "LATPOLE", "CROTA"), "deg"),
     **dict.fromkeys(("MJDREF", "MJDREFI", "MJDREFF", "JDREF", "JDREFI", "JDREFF"), "d"),
@@ -107,8 +107,7 @@ def unit_factor(source: Source, unit: str, notes: list[Finding]) -> float:
 def stated(key: Key, source: Source, rows: Rows, notes: list[Finding]) -> Any:
     """The values that this source itself holds: one, an array with one per row, or None."""
     if isinstance(source.value, np.ndarray):
-        numbers = rows.numbers
-        return source.value[slice(numbers.start, numbers.stop) if isinstance(numbers, range) else numbers]
+        return source.value[rows.index]
     if source.column is None:
         return _card(key, source, notes)
     column = source.column
@@ -125,6 +124,11 @@ def stated(key: Key, source: Source, rows: Rows, notes: list[Finding]) -> Any:
         return cells.floats().reshape(len(rows))
     distinct, which = np.unique(values, return_inverse=True)
     return np.array([_read_number(key, text) for text in distinct.tolist()], float)[which]
+
+
+def stated_in_all(key: Key, source: Source, store: Store) -> Any:
+    """As `stated`, for every row of the table."""
+    return stated(key, source, store.read([source.column] if source.column else [], range(store.nrows)), [])
 
 
 def _read_number(key: Key, text: str) -> float:

@@ -82,14 +82,15 @@ class Conversion:
         path, selector = split_selector(source)
         self.source, self.options, self.file = source, options, FitsFile(path)
         if options.all_tables:
-            self.stores = [FileStore(self.file, hdu) for hdu in self.file.tables()]
+            found = [Discovery(FileStore(self.file, hdu)) for hdu in self.file.tables()]
         else:
-            self.stores = [choose_table(self.file, selector if options.hdu is None else options.hdu)]
+            found = [choose_table(self.file, selector if options.hdu is None else options.hdu)]
+        self.tables = {table.hdu or 0: table for table in map(Table, found)}
         stem, suffix = os.path.splitext(target)
         if options.all_tables and options.format != "fits":
-            self.outputs = {f"{stem}.hdu{store.hdu.number}{suffix}": [store] for store in self.stores}
+            self.outputs = {f"{stem}.hdu{number}{suffix}": [number] for number in self.tables}
         else:
-            self.outputs = {target: self.stores}
+            self.outputs = {target: list(self.tables)}
 
     def stamp(self, path: str) -> dict[str, Any]:
         """What an output is made from. Its digest tells a rerun whether the output is this conversion's."""
@@ -97,7 +98,7 @@ class Conversion:
             name: value for name, value in asdict(self.options).items() if value is not None and name != "hdu"
         }
         source = {"name": os.path.basename(self.file.path), "size": self.file.stream.size}
-        hdus = [store.hdu for store in self.outputs[path]]
+        hdus = [self.file.hdus[number] for number in self.outputs[path]]
         text = json.dumps([source["size"], options, [hdu.text for hdu in hdus]], default=list, sort_keys=True)
         stamp = {
             "source": source | {"hdu": hdus[0].number},
@@ -116,7 +117,7 @@ class Conversion:
                     _write(
                         out,
                         self.options.format,
-                        [plans[store] for store in self.outputs[path]],
+                        [plans[number] for number in self.outputs[path]],
                         self.stamp(path),
                     )
         findings = dict.fromkeys(finding for plan in plans.values() for finding in plan.findings)
@@ -125,10 +126,10 @@ class Conversion:
             self.source, "converted", tuple(self.outputs), rows, findings=(*findings, *self._left_out())
         )
 
-    def _plans(self, strict: bool) -> dict[FileStore, Plan]:
+    def _plans(self, strict: bool) -> dict[int, Plan]:
         options, plans, used = self.options, {}, set[str]()
-        for store in self.stores:
-            table = Table(store)
+        for number, table in self.tables.items():
+            where = table._store.where
             surveys = [self._converted(system, used)._survey for system in table._chosen(options.systems)]
             cone = None
             skies = [
@@ -136,13 +137,13 @@ class Conversion:
             ]
             if options.cone and skies:
                 used.add("cone")
-                with located(store.where):
+                with located(where):
                     cone = Cone(options.cone, skies[0])
             lenient = options.systems is None
-            plans[store] = Plan(
-                store, table._discovery, surveys, options.columns, cone=cone, lenient=lenient, strict=strict
+            plans[number] = Plan(
+                table._discovery, surveys, options.columns, cone=cone, lenient=lenient, strict=strict
             )
-        where = self.file.path if options.all_tables else self.stores[0].where
+        where = self.file.path if options.all_tables else where
         for name, asked in (
             ("frame", options.frame),
             ("cone", options.cone),
@@ -173,12 +174,12 @@ class Conversion:
         return system
 
     def _left_out(self) -> list[Finding]:
-        chosen, others = {store.hdu.number for store in self.stores}, []
+        others = []
         for hdu in self.file.hdus:
             try:
                 if (
                     hdu.is_table
-                    and hdu.number not in chosen
+                    and hdu.number not in self.tables
                     and Discovery(FileStore(self.file, hdu)).definitions
                 ):
                     others.append(hdu.label)

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..engine.linear import increment_keys
-from ..engine.parameters import Array, Key, Parameters
+from ..engine.parameters import Array, Key
 from ..engine.transform import Transform
 from ..errors import Finding, TableWCSError, UnusableError
+from ..export.fits_tables import VERSION_CARD
 from ..export.staging import check_target, staged
 from ..fits.columns import Column
 from ..fits.hdus import located
@@ -76,7 +77,7 @@ def make_image(
                 draw(out, image.data, image.transform, image.unit, title, binned=chosen.kind == "pixel-list")
             else:
                 cards: dict[str, Any] = {name: store.header.values.get(name) for name in _COPIED}
-                cards |= {"BUNIT": image.unit or None, "TBWCSVER": FORMAT_VERSION}
+                cards |= {"BUNIT": image.unit or None, VERSION_CARD: FORMAT_VERSION}
                 write_image(
                     out, image.transform, image.data, {k: v for k, v in cards.items() if v is not None}
                 )
@@ -192,7 +193,7 @@ def _binned(system: System, factor: float, weight: Column | None) -> Image:
         counted, total = counted + int(inside.sum()), total + len(inside)
 
     p = system.wcs()._transform.parameters
-    changed = dict(p.values)
+    changed = {}
     for i, (low, _) in enumerate(edges, 1):
         changed[Key("CRPIX", i)] = (p.values.get(Key("CRPIX", i), 0.0) - low) / factor + 0.5
         changed |= {key: p.values.get(key, 1.0) * factor for key in increment_keys(p, i)}
@@ -201,7 +202,7 @@ def _binned(system: System, factor: float, weight: Column | None) -> Image:
     )
     return Image(
         data.reshape(lengths[::-1]),
-        Transform(Parameters(p.naxis, changed, p.spell)),
+        Transform(p.changed(changed)),
         weight.unit if weight else "count",
         summary,
     )

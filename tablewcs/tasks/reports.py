@@ -11,6 +11,7 @@ from ..errors import Finding, TableWCSError
 from ..fits.file_store import FileStore
 from ..fits.hdus import HDU, FitsFile, NoTableError, located
 from ..resolve.definition import REFERENCE
+from ..resolve.discovery import Discovery
 from ..resolve.evaluation import pixel_grid, shape_for
 from ..resolve.survey import Survey, Variant
 from ..system import System
@@ -36,7 +37,7 @@ def _tables_of(path: str, hdu: str | None) -> tuple[FitsFile, list[HDU]]:
 def info(path: str, hdu: str | None = None) -> Record:
     """Each table's systems and findings."""
     file, hdus = _tables_of(path, hdu)
-    tables = [Table(FileStore(file, hdu)) for hdu in hdus]
+    tables = [Table(Discovery(FileStore(file, hdu))) for hdu in hdus]
     default = min(tables, key=lambda table: table_rank(table._discovery))
     records = []
     for table, unit in zip(tables, hdus, strict=True):
@@ -140,7 +141,7 @@ def check(path: str) -> Record:
     for hdu in hdus:
         place = {"hdu": hdu.number, "table": hdu.name}
         try:
-            table = Table(FileStore(file, hdu))
+            table = Table(Discovery(FileStore(file, hdu)))
             found = table.findings
             if not any(finding.code == "unreadable" for finding in found):
                 stated = {finding.message for finding in found}

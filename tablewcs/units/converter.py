@@ -60,3 +60,12 @@ def scale_between(have: str, want: str) -> float:
     if parse_unit(have).function:
         raise UnitError(f"{have!r} is not a plain multiple of {want!r}")
     return converter.scale
+
+
+def is_convertible(have: str, want: str) -> bool:
+    """Whether `scale_between` has a factor for these units."""
+    try:
+        scale_between(have, want)
+    except UnitError:
+        return False
+    return True

@@ -22,6 +22,12 @@ def large(tmp_path_factory):
     return write_table(tmp_path_factory.mktemp("large") / "large.fits", {"X": x, "Y": x}, sky())
 
 
+def start_replacing(target, source, prepare):
+    """Start a conversion over an earlier output. `prepare` runs first, in the new process."""
+    target.write_text("earlier")
+    return start("convert", source, "-o", target, "--overwrite", preexec_fn=prepare)
+
+
 def test_an_output_is_replaced_only_on_request(tmp_path, capsys):
     target = tmp_path / "out.parquet"
     target.write_text("earlier")
@@ -45,15 +51,7 @@ def test_an_input_is_never_replaced(tmp_path, alias):
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGINT", "SIGTERM"])
 def test_a_signal_leaves_the_earlier_output(tmp_path, large, name):
     target = tmp_path / "out.csv"
-    target.write_text("earlier")
-    process = start(
-        "convert",
-        large,
-        "-o",
-        target,
-        "--overwrite",
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
+    process = start_replacing(target, large, lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     while process.poll() is None and not any(path.stat().st_size for path in tmp_path.glob(".*.part")):
         time.sleep(0.002)
     process.send_signal(getattr(signal, name))
@@ -70,14 +68,8 @@ def test_a_full_disk_leaves_the_earlier_output(tmp_path, large, suffix):
     import resource
 
     target = tmp_path / f"out.{suffix}"
-    target.write_text("earlier")
-    process = start(
-        "convert",
-        large,
-        "-o",
-        target,
-        "--overwrite",
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6)),
+    process = start_replacing(
+        target, large, lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6))
     )
     err = process.communicate(timeout=60)[1]
     assert (process.returncode, err.count("\n")) == (1, 1) and "cannot write" in err
